@@ -24,6 +24,11 @@ def evenly_spaced(count: int, most: int) -> Ints:
     return np.linspace(0, count - 1, min(count, most)).round().astype(np.intp)
 
 
+def scattered(numbers: Ints) -> Floats:
+    """A fraction for each, such that those of any run, or of every second or third, fall evenly."""
+    return numbers * (5**0.5 - 1) / 2 % 1
+
+
 def extent(values: Floats) -> Floats:
     """The range of each row, ignoring NaN."""
     return np.asarray(np.fmax.reduce(values, axis=1) - np.fmin.reduce(values, axis=1))

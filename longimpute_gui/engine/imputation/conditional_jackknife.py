@@ -21,7 +21,6 @@ from longimpute_gui.engine.numerics.means.leave_one_out import (
     LeftOutFits,
     LeftOutSums,
     cells_of,
-    ridged_inverse,
 )
 from longimpute_gui.engine.numerics.patterns import BATCH_NUMBERS
 from longimpute_gui.engine.study.study import Study
@@ -60,44 +59,47 @@ def jackknife(
     replicates, factors = _replicates(responses)
     count = len(factors)
     rows = np.column_stack([outcome[0][:, None] * np.nan_to_num(joint), *outcome])
-    cells = [
-        (own[0], LeftOutSums(columns[own], rows[own], replicates[own]))
-        for own in cells_of(
-            responses.groups * (responses.time_count + 1) + model.last + 1, responses.missing
-        )
-    ]
+    cells = []
+    keys = responses.groups * (responses.time_count + 1) + model.last + 1
+    for cell in cells_of(keys, responses.missing):
+        used = np.flatnonzero(columns[cell].any(axis=0))
+        sums = LeftOutSums(columns[cell][:, used], rows[cell], replicates[cell])
+        cells.append((cell[0], used, sums))
     fits = LeftOutFits(model.fit, replicates, progress)
     grams = LeftOutSums(columns, columns, replicates)
-    size = BATCH_NUMBERS * 4 // max(len(cells), columns.shape[1] ** 2) // joint.shape[1] ** 2 + 1
+    matrices_each = len(cells) + 4 * len(model.fit.data.effects.design.column_pairs[0])
+    size = BATCH_NUMBERS * 8 // matrices_each // joint.shape[1] ** 2 + 1
     plain = np.zeros((len(names) + 1, count + 1, columns.shape[1], responses.time_count))
     held = np.zeros_like(plain)
     shifts: dict[tuple[int, int], Floats] = {}
     # The whole data come first, for the shifts.
     for stop in range(count + 1, 0, -size):
         progress.at(1 - stop / (count + 1))
-        chosen = np.arange(max(stop - size, 0), stop)
+        chosen = np.arange(start := max(stop - size, 0), stop)
         means, matrices = fits.of(chosen)
         laws = model.laws(means, inverse(matrices))
-        for subject, sums in cells:
+        regressions = _Regressions()
+        for subject, used, sums in cells:
             progress.check()
-            group, own, maps = responses.groups[subject], sums.of(chosen), {}
+            group, own = responses.groups[subject], sums.of(chosen)
             pair = laws(group), laws(group if references is None else references[group])
             last = int(model.last[subject]) + joint.shape[1] - responses.time_count
+            missing, maps = np.isnan(joint[subject]), {}
             for k, name in enumerate(("mar", *names)):
                 law = law_after(ASSUMPTIONS[name], *pair, last)
                 if law not in maps:
-                    maps[law] = _outcomes(law, np.isnan(joint[subject]), responses.time_count)
-                plain[k, chosen] += own @ maps[law]
-                held[k, chosen] += own @ shifts.setdefault(
-                    (subject, k), maps[law][-1] - maps[pair[0]][-1]
-                )
+                    maps[law] = regressions.outcomes(law, missing)[..., -responses.time_count :]
+                shift = shifts.setdefault((subject, k), maps[law][-1] - maps[pair[0]][-1])
+                plain[k, start:stop, used] += (own @ maps[law]).swapaxes(0, 1)
+                held[k, start:stop, used] += (own @ shift).swapaxes(0, 1)
     squares = grams.of(np.arange(count + 1))
     totals = squares[:, :groups].sum(axis=1)
     centres = totals[:, None, groups:] / totals[:, :groups].sum(axis=1)[:, None, None]
     at_centres = np.concatenate(
         [np.tile(np.eye(groups), (count + 1, 1, 1)), centres.repeat(groups, 1)], 2
     )
-    solver = at_centres @ ridged_inverse(squares)
+    # The ridge is for a category whose only subject has been left out.
+    solver = at_centres @ inverse(squares + 1e-12 * squares.max() * np.eye(squares.shape[1]))
     return {
         name: Replicates(solver @ plain[k], solver @ (plain[0] + held[k]), factors)
         for k, name in enumerate(names, 1)
@@ -118,12 +120,29 @@ def _replicates(responses: Study) -> tuple[Ints, Floats]:
     return places[units], 1 - 1 / among
 
 
-def _outcomes(law: Normal, missing: Mask, times: int) -> Floats:
-    """Per replicate, the matrix that takes [a·values, a, b] to the analysed values."""
-    of_missing = law.precisions[:, missing]
-    regression = np.tile(np.diag(1.0 * ~missing), (len(of_missing), 1, 1))
-    regression[..., missing] = -(
-        np.linalg.solve(of_missing[..., missing], of_missing) * ~missing
-    ).mT
-    level = law.means[:, None] - law.means[:, None] @ regression
-    return np.concatenate([regression, level, -np.ones_like(level)], axis=1)[..., -times:]
+class _Regressions:
+    """Groups that share a covariance share those of a pattern. The cells come by pattern."""
+
+    def __init__(self) -> None:
+        self._missing = np.zeros(0, dtype=bool)
+        self._known: list[tuple[Floats, Floats]] = []
+
+    def outcomes(self, law: Normal, missing: Mask) -> Floats:
+        """Per replicate, the matrix that takes [a·values, a, b] to the analysed values."""
+        regression = self._of(law.precisions, missing)
+        level = law.means[:, None] - law.means[:, None] @ regression
+        return np.concatenate([regression, level, -np.ones_like(level)], axis=1)
+
+    def _of(self, precisions: Floats, missing: Mask) -> Floats:
+        if not np.array_equal(missing, self._missing):
+            self._missing, self._known = missing, []
+        for own, regression in self._known:
+            if own is precisions:
+                return regression
+        of_missing = precisions[:, missing]
+        regression = np.tile(np.diag(1.0 * ~missing), (len(of_missing), 1, 1))
+        regression[..., missing] = -(
+            np.linalg.solve(of_missing[..., missing], of_missing) * ~missing
+        ).mT
+        self._known.append((precisions, regression))
+        return regression

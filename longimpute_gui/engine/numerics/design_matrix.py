@@ -11,6 +11,7 @@ import numpy as np
 
 from longimpute_gui.engine.common.arrays import Floats, Ints, Mask
 from longimpute_gui.engine.numerics.bases.basis import Basis
+from longimpute_gui.engine.numerics.bordered import Bordered, BorderedInverse
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +32,7 @@ class Design:
     blocks: Ints  # per subject
     block_count: int = 1
     absent: tuple[int, ...] = ()  # the coefficients that no value bears on, which are left out
+    group_count: int = 0  # of first columns that indicate groups, whose zeros are worth using
 
     @classmethod
     def by_group(cls, basis: Basis, groups: Ints, group_count: int = 1) -> "Design":
@@ -84,32 +86,60 @@ class Design:
         `column_pairs`."""
         if self._is_one_whole_column:
             return sums[..., 0, :, :]
-        places, is_paired = self._places_in_sums
-        return np.asarray(sums.reshape(*sums.shape[:-3], -1).take(places, axis=-1) * is_paired)
+        return _taken(sums, self._matrix_in_sums)
 
-    def by_pair(self, matrix: Floats) -> Floats:
-        """The way back from a symmetric matrix. A pair has the sum of both its orders."""
+    def bordered(self, sums: Floats) -> Bordered:
+        """The same without the zeros between the groups."""
+        own, border, corner = (_taken(sums, each) for each in self._bordered_in_sums)
+        return Bordered(own, border, corner, self._present)
+
+    def by_pair(self, inverse: BorderedInverse) -> Floats:
+        """The way back, from a symmetric matrix. A pair has the sum of both its orders."""
         if self._is_one_whole_column:
-            return matrix[..., None, :, :]
+            return inverse.matrix[..., None, :, :]
         first, second = self.column_pairs
-        numbers = self.widened(np.arange(1.0, len(self._places) + 1)).astype(np.intp)
-        padded = np.pad(matrix, [(0, 0)] * (matrix.ndim - 2) + [(1, 0), (1, 0)])
-        own = padded[..., numbers[first, :, None], numbers[second, None]]
-        return np.asarray((own + own.mT) * np.where(first == second, 0.5, 1)[:, None, None])
+        shared = np.moveaxis(self.widened(inverse.shared.mT), -3, -1)
+        pairs = shared[..., first, :, :] @ shared[..., second, :, :].mT
+        pairs[..., first != second, :, :] += pairs[..., first != second, :, :].mT
+        own, size = np.flatnonzero((first == second) & (first < self.group_count)), self._group_size
+        pairs[..., own, :size, :size] += (inverse.own @ inverse.own.mT)[..., first[own], :, :]
+        return pairs
 
     @cached_property
     def _is_one_whole_column(self) -> bool:
         return self.columns.shape[1] == 1 and len(self._places) == self.function_count
 
+    @property
+    def _group_size(self) -> int:
+        return self.terms[0].basis.size if self.group_count else 0
+
     @cached_property
-    def _places_in_sums(self) -> tuple[Ints, Mask]:
+    def _group_places(self) -> Ints:
+        columns = np.arange(self.group_count)[:, None]
+        return columns * self.function_count + np.arange(self._group_size)
+
+    @cached_property
+    def _present(self) -> Mask:
+        return np.isin(self._group_places, self._places)
+
+    @cached_property
+    def _matrix_in_sums(self) -> tuple[Ints, Mask]:
+        return self._in_sums(self._places, self._places)
+
+    @cached_property
+    def _bordered_in_sums(self) -> list[tuple[Ints, Mask]]:
+        own, shared = self._group_places, self._places[self._present.sum() :]
+        return [self._in_sums(*each) for each in ((own, own), (own, shared), (shared, shared))]
+
+    def _in_sums(self, rows: Ints, columns: Ints) -> tuple[Ints, Mask]:
+        """Where the products of these `_places` lie in the flat sums, and whether they do."""
         first, second = self.column_pairs
         size, width = self.columns.shape[1], self.function_count
         numbers = np.full((size, size), -1)
         numbers[first, second] = numbers[second, first] = np.arange(len(first))
-        column, function = np.divmod(self._places, width)
-        pair = numbers[column[:, None], column]
-        return (np.maximum(pair, 0) * width + function[:, None]) * width + function, pair >= 0
+        rows, columns = rows[..., None], columns[..., None, :]
+        pair = numbers[rows // width, columns // width]
+        return (np.maximum(pair, 0) * width + rows % width) * width + columns % width, pair >= 0
 
     @cached_property
     def _places(self) -> Ints:
@@ -117,3 +147,8 @@ class Design:
         of_column = np.repeat(numbers, [term.columns.shape[1] for term in self.terms])
         of_function = np.repeat(numbers, [term.basis.size for term in self.terms])
         return np.delete(np.flatnonzero(of_column[:, None] == of_function), self.absent)
+
+
+def _taken(sums: Floats, where: tuple[Ints, Mask]) -> Floats:
+    places, is_paired = where
+    return np.asarray(sums.reshape(*sums.shape[:-3], -1).take(places, axis=-1) * is_paired)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from longimpute_gui.engine.common.arrays import Floats, Ints, Mask, evenly_spaced
+from longimpute_gui.engine.common.arrays import Floats, Ints, Mask, evenly_spaced, scattered
 from longimpute_gui.engine.common.phrases import rounded
 from longimpute_gui.engine.sheet.columns import NumberColumn, State
 from longimpute_gui.engine.sheet.stand_ins import likely_codes, without
@@ -30,7 +30,7 @@ def sampled_subjects(count: int, times: int) -> Ints:
     most = min(max(20_000 // max(times, 1), 60), 1000)
     if count <= most:
         return np.arange(count)
-    return np.unique((np.arange(most) * (5**0.5 - 1) / 2 % 1 * count).astype(np.intp))
+    return np.unique((scattered(np.arange(most)) * count).astype(np.intp))
 
 
 class Series(NamedTuple):

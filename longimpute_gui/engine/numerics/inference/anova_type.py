@@ -14,7 +14,7 @@ from longimpute_gui.engine.numerics.sizes import MANY_GROUPS
 if TYPE_CHECKING:
     from longimpute_gui.engine.numerics.inference.estimates import Estimates
 
-_FUNCTIONS_FOR_DF = 8  # the others' df are much the same
+_FUNCTIONS_FOR_DF = 4  # the others' df are much the same
 
 
 def anova_type_test(estimates: "Estimates", weights: Floats, gradients: Floats) -> FTest:

@@ -59,11 +59,15 @@ class Estimates:
     @property
     def poolable(self) -> tuple[Floats, ...]:
         """What is averaged over imputations."""
-        return self.values, self.blocks
+        return self.values, self.blocks, np.concatenate([each.blocks for each in self.sources])
 
     def averaged(self, means: Sequence[Floats]) -> Self:
-        """With these means of `poolable`, and its own df."""
-        return replace(self, values=means[0], added=means[1] - replace(self, added=None).blocks)
+        """With these means of `poolable`."""
+        values, blocks, plain = means[:3]
+        own = np.split(plain, len(self.sources))
+        sources = tuple(a.with_blocks(b) for a, b in zip(self.sources, own, strict=True))
+        added = blocks - np.concatenate([each.blocks for each in sources])
+        return replace(self, values=values, sources=sources, added=added)
 
     @cached_property
     def blocks(self) -> Floats:
@@ -170,12 +174,12 @@ class Estimates:
 
     def _is_too_large_for_wald(self, weights: Floats, gradients: Floats) -> bool:
         """Judged before its matrices are built, which would take long."""
-        used, functions = weights.any(axis=0), gradients.shape[1]
-        if used.sum() > MANY_GROUPS:
+        used, functions = np.flatnonzero(weights.any(axis=0)), gradients.shape[1]
+        if len(used) > MANY_GROUPS:
             return True
         if len(weights) * functions <= _FEW_ROWS:
             return False
-        df = self.errors(np.eye(len(used))[used], gradients[:, :1])[1]
+        df = self.errors(np.eye(len(gradients))[used], gradients[:, :1])[1]
         return bool(df.min() < DF_PER_CONTRAST * functions)
 
     def _shares(self, contrast: Floats) -> list[Share]:

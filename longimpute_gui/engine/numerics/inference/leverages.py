@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from longimpute_gui.engine.common.arrays import Floats, Ints, Mask
+from longimpute_gui.engine.common.arrays import Floats, Ints
 from longimpute_gui.engine.numerics.linear import gram
 from longimpute_gui.engine.numerics.moments import ratio
 from longimpute_gui.engine.numerics.patterns import BATCH_NUMBERS, stable_order
@@ -26,6 +26,7 @@ class Leverages(NamedTuple):
     size: int = 1  # subjects per unit
     clusters: Ints | None = None  # their labels, where each pattern is one cluster
     within: Floats | None = None  # rows whose cross-products are the scores' within clusters
+    start: int = 0  # of its own coordinates, where it has only those and the shared ones
 
 
 def unit_leverages(
@@ -68,52 +69,6 @@ def _spectra(rows: Floats, rank: int) -> tuple[Floats, Floats]:
     if not (more := rank - values.shape[1]):
         return values, axes
     return np.pad(values, [(0, 0), (0, more)]), np.pad(axes, [(0, 0), (0, more), (0, 0)])
-
-
-class Spectra(NamedTuple):
-    """Each pattern's leverage in one fit, whose first coordinates are `even`."""
-
-    size: int  # coordinates
-    even: Floats  # per pattern, its leverage in all those before the axes'
-    axes: Floats
-    values: Floats
-
-    @property
-    def traces(self) -> Floats:
-        return np.asarray(self.even * (self.size - self.axes.shape[2]) + self.values.sum(axis=1))
-
-    @property
-    def largest(self) -> Floats:
-        even = self.even * (self.size > self.axes.shape[2])
-        return np.asarray(np.maximum(self.values.max(axis=1, initial=0), even))
-
-    def chosen(self, patterns: Ints | Mask, present: Mask | bool = True) -> "Spectra":
-        """Those that are not `present` have no leverage."""
-        even, values = self.even[patterns] * present, (self.values[patterns].T * present).T
-        return Spectra(self.size, even, self.axes[patterns], values)
-
-    def shortened(self, rows: Floats) -> Floats:
-        """For one row's df only the length of its even part matters."""
-        first, rest = np.split(rows, [self.size - self.axes.shape[2]], axis=1)
-        return np.hstack([np.linalg.norm(first, axis=1, keepdims=True), rest])
-
-    def weighted(self, rows: Floats) -> tuple[Floats, Floats]:
-        """√M·a and M·a on M's axes, for a = (I − M)^(−1/2)·row: patterns × rows × axes."""
-        (count, rank, width), kind = self.axes.shape, self.axes.dtype
-        first, rest = np.split(rows.astype(kind), [even := rows.shape[1] - width], axis=1)
-        halves = np.empty((count, len(rows), even + rank), kind)
-        halves[..., :even] = first
-        halves[..., even:] = (
-            (self.axes.reshape(count * rank, width) @ rest.T).reshape(count, rank, len(rows)).mT
-        )
-        values = np.hstack([np.tile(self.even[:, None], even), np.maximum(self.values, 0)])[:, None]
-        halves *= np.sqrt(values) * inflation(values)
-        return halves, halves * np.sqrt(values, dtype=kind)
-
-    def restored(self, on_axes: Floats, chosen: Mask | slice) -> Floats:
-        """Those of the chosen patterns, in the coordinates."""
-        first, rest = np.split(on_axes[chosen], [on_axes.shape[2] - self.axes.shape[1]], axis=2)
-        return np.concatenate([first, rest @ self.axes[chosen]], axis=2)
 
 
 def inflation(leverages: Floats) -> Floats:

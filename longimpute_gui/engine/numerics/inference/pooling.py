@@ -22,15 +22,12 @@ class Pooled(Estimates):
     @classmethod
     def of(cls, analyses: Iterable[Estimates]) -> "Pooled":
         """They come one at a time, since together they can fill the memory."""
-        typical = next(later := iter(analyses))
-        values, sums = [typical.values], list(typical.poolable)
-        for count, each in enumerate(later, 2):
+        first = next(later := iter(analyses))
+        values, sums = [first.values], list(first.poolable)
+        for each in later:
             values.append(each.values)
             sums = list(map(np.add, sums, each.poolable))
-            # Complete-data df hardly differ between imputations: take those of a typical one.
-            old, new = (np.abs(one.blocks - sums[1] / count).sum() for one in (typical, each))
-            typical = each if new < 0.999999 * old else typical  # the first two tie
-        complete = typical.averaged([total / len(values) for total in sums])
+        complete = first.averaged([total / len(values) for total in sums])
         mean = complete.values
         deviations = np.array(values) - mean
         return cls(

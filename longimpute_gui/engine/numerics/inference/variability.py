@@ -14,7 +14,7 @@ from typing import Protocol
 
 import numpy as np
 
-from longimpute_gui.engine.common.arrays import Floats
+from longimpute_gui.engine.common.arrays import Floats, Ints
 from longimpute_gui.engine.common.progress import Progress
 from longimpute_gui.engine.numerics.linear import flat
 from longimpute_gui.engine.numerics.moments import ratio
@@ -36,6 +36,9 @@ class Variability(Protocol):
     def moments(self, contrast: Floats) -> tuple[float, float]:
         """A₁ and A₂ for rows over all its parameters."""
 
+    def with_blocks(self, blocks: Floats) -> "Variability":
+        """Another estimate of V, which is known as well as this one."""
+
 
 def among_involved(
     blocks: Floats, weights: Floats, gradients: Floats
@@ -52,9 +55,11 @@ def among_involved(
     if not 0 < len(own) < 0.7 * size or blocks.size < _FEW_NUMBERS:  # not worth the copy
         own = np.arange(size)
     places = own if blocks.shape[-1] == size else (size * used[:, None] + own).ravel()
-    if len(places) < blocks.shape[-1]:
-        blocks = blocks.take(places, axis=-2).take(places, axis=-1)
-    return blocks, weights, gradients[..., own] if len(own) < size else gradients
+    return _among(blocks, places), weights, gradients[..., own] if len(own) < size else gradients
+
+
+def _among(matrices: Floats, places: Ints) -> Floats:
+    return matrices if len(places) == matrices.shape[-1] else matrices[..., places[:, None], places]
 
 
 def variances_in(blocks: Floats, weights: Floats, gradients: Floats) -> Floats:
@@ -83,10 +88,10 @@ def covariance_of(blocks: Floats, weights: Floats, gradients: Floats) -> Floats:
     groups, functions, size = gradients.shape
     count, together = len(blocks), blocks.shape[-1] // size
     rows = gradients.reshape(count, together, functions, size)
-    half = (rows @ blocks.reshape(count, together, size, -1)).reshape(groups, -1)
+    of_groups = rows @ blocks.reshape(count, together, size, -1)
     own = weights.reshape(-1, count, together).swapaxes(0, 1)
     # Blocks × (contrasts × functions) × groups × parameters, and then × functions.
-    half = (own @ half.reshape(count, together, -1)).reshape(count, -1, together, size)
+    half = (own @ of_groups.reshape(count, together, -1)).reshape(count, -1, together, size)
     forms = (half.swapaxes(1, 2) @ rows.mT).reshape(groups, -1)
     both = (weights @ forms).reshape(len(weights), -1, functions)
     return np.asarray(both.swapaxes(0, 1).reshape(len(weights) * functions, -1))
@@ -97,9 +102,11 @@ def covariance_in(blocks: Floats, contrast: Floats) -> Floats:
     total = np.zeros((*blocks.shape[1:-2], len(contrast), len(contrast)))
     used = np.flatnonzero(contrast.any(axis=1))
     parts = contrast[used].reshape(len(used), len(blocks), blocks.shape[-1])
-    if len(involved := np.flatnonzero(parts.any(axis=(0, 2)))):
-        half = np.concatenate([parts[:, k] @ blocks[k] for k in involved], axis=-1)
-        total[..., used[:, None], used] = half @ flat(parts[:, involved]).T
+    involved = np.flatnonzero(parts.any(axis=(0, 2)))
+    if len(places := np.flatnonzero(parts.any(axis=(0, 1)))):
+        parts = parts[:, involved][..., places]
+        half = [parts[:, k] @ _among(blocks[b], places) for k, b in enumerate(involved)]
+        total[..., used[:, None], used] = np.concatenate(half, axis=-1) @ flat(parts).T
     return total
 
 
@@ -119,6 +126,10 @@ class Wishart:
         self, weights: Floats, gradients: Floats, variances: Floats, progress: Progress
     ) -> Floats:
         return np.full(variances.shape, self.degrees)
+
+    def with_blocks(self, blocks: Floats) -> "Wishart":
+        size = len(self.within)
+        return replace(self, within=blocks[0, :size, :size] / self.between[0, 0])
 
     def moments(self, contrast: Floats) -> tuple[float, float]:
         rank = len(contrast)
@@ -157,6 +168,11 @@ class DeltaMethod:
     def moments(self, contrast: Floats) -> tuple[float, float]:
         changes = covariance_in(self.errors, contrast)
         return float(np.sum(np.linalg.trace(changes) ** 2)), float(np.vdot(changes, changes))
+
+    def with_blocks(self, blocks: Floats) -> "DeltaMethod":
+        """Its errors belong to its own fit, so only its size follows."""
+        factor = ratio(np.linalg.trace(blocks).sum(), np.linalg.trace(self.blocks).sum(), 1.0)
+        return replace(self, blocks=factor * self.blocks, errors=factor * self.errors)
 
     def mapped(self, matrix: Floats) -> "DeltaMethod":
         """The same for these combinations of a single block's parameters."""

@@ -21,25 +21,24 @@ class AverageInformation(PlannedEvaluation):
         precision = stratum.gram if data.is_free else whiten.T @ whiten
         weighted = precision if data.is_free else precision @ data.functions
         width = weighted.shape[1]
-        usual = design.by_pair(self.coefficient_covariances).reshape(-1, width, width)
-        spreads = usual @ weighted.T if data.reml else ()
+        usual = design.by_pair(self.usual).reshape(-1, width, width)
         determinant = data.sample.size * precision
-        for total, spread in zip(data.totals, spreads, strict=False):
-            determinant -= weighted @ (total * spread)
+        if data.reml:
+            determinant -= weighted @ np.tensordot(data.totals, usual, 1) @ weighted.T
         squares = np.zeros_like(determinant)
         products = np.zeros((len(slopes), len(slopes)))
         pulls = np.zeros((data.sample.column_count, len(slopes), len(whiten)))
         for each in stratum.projected():
             missing = times_matrix(each.missing, whiten)
-            lost = times_matrix(each.missing, stratum.functions)
             determinant -= summed_products(missing, missing, each.part.counts)
-            for weights, inner, spread in zip(each.grams.T, usual, spreads, strict=False):
-                if not weights.any():
-                    continue
-                half = (
-                    times_matrix(lost, spread) - times_matrix(lost, inner) @ lost.mT @ missing / 2
-                )
-                determinant += 2 * summed_products(missing, half, weights)
+            if data.reml:
+                lost = times_matrix(each.missing, stratum.functions)
+                inner = np.zeros_like(lost)
+                for pair, patterns, weights in each.by_pair():
+                    own = lost[patterns] * weights[:, None, None]
+                    inner[patterns] += times_matrix(own, usual[pair])
+                half = 2 * times_matrix(inner, weighted.T) - inner @ lost.mT @ missing
+                determinant += np.tensordot(missing, half, ([0, 1], [0, 1]))
             residuals = each.residuals(stratum.means, whiten) @ whiten
             squares -= residuals.T @ residuals
             changes = each.observed(times_matrix((residuals @ slopes).swapaxes(0, 1), whiten.T))
@@ -47,7 +46,7 @@ class AverageInformation(PlannedEvaluation):
             pulls += np.tensordot(each.part.design.T, changes, 1)
         pairs = (pulls @ stratum.functions).reshape(design.block_count, -1, len(slopes), width)
         moves = design.narrowed(pairs.swapaxes(1, 2))
-        coefficient_slopes = -moves @ self.coefficient_covariances
+        coefficient_slopes = -self.usual.times(moves)
         products += (coefficient_slopes @ moves.mT).sum(axis=0)
         hessians = -products / self.scale, 2 * products
         return Derivatives(symmetric(determinant), squares, *hessians, coefficient_slopes)

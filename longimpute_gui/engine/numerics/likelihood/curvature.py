@@ -11,6 +11,7 @@ from functools import cache, lru_cache
 import numpy as np
 
 from longimpute_gui.engine.common.arrays import Floats, Ints
+from longimpute_gui.engine.numerics.bordered import BorderedInverse
 from longimpute_gui.engine.numerics.design_matrix import Design
 from longimpute_gui.engine.numerics.linear import flat
 
@@ -85,11 +86,10 @@ class Derivatives:
 class DerivativeSums:
     """Collects the subjects' terms, batch by batch."""
 
-    def __init__(self, size: int, design: Design, covariances: Floats, restricted: bool) -> None:
-        """`covariances` is blocks × P × P, the inverse of X'V⁻¹X."""
+    def __init__(self, size: int, design: Design, usual: BorderedInverse, restricted: bool) -> None:
         self._size, self._design, self._restricted = size, design, restricted
-        self._covariances = covariances
-        self._wide = design.by_pair(covariances)
+        self._covariances = usual.matrix
+        self._wide = design.by_pair(usual)
         blocks, pairs, width, _ = self._wide.shape
         columns = design.columns.shape[1]
         count = size * (size + 1) // 2

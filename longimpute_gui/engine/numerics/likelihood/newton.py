@@ -11,6 +11,7 @@ from typing import Generic, TypeVar
 import numpy as np
 
 from longimpute_gui.engine.common.arrays import Floats
+from longimpute_gui.engine.numerics.bordered import BorderedInverse
 from longimpute_gui.engine.numerics.inference.variability import DeltaMethod
 from longimpute_gui.engine.numerics.likelihood.covariance import Covariance
 from longimpute_gui.engine.numerics.likelihood.curvature import Derivatives
@@ -27,13 +28,18 @@ class Evaluation(ABC):
 
     covariance: Covariance
     coefficients: Floats  # blocks × P
-    coefficient_covariances: Floats  # blocks × P × P, the inverse of X'V⁻¹X at σ² = 1
+    usual: BorderedInverse  # per block, of X'V⁻¹X at σ² = 1
     log_determinants: float  # of V and, for REML, of X'V⁻¹X
     squares: float
     df: int  # the values, less the coefficients for REML
 
     @abstractmethod
     def derivatives(self) -> Derivatives: ...
+
+    @property
+    def coefficient_covariances(self) -> Floats:
+        """Blocks × P × P, at σ² = 1."""
+        return self.usual.matrix
 
     @property
     def scale(self) -> float:

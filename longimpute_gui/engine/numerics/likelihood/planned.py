@@ -4,6 +4,7 @@ It is evaluated where that matrix is the identity. There every pattern's precisi
 projection, and strongly correlated times cost no accuracy.
 """
 
+import operator
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial, reduce
@@ -11,8 +12,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from longimpute_gui.engine.common.arrays import Floats
+from longimpute_gui.engine.common.arrays import Floats, Ints
 from longimpute_gui.engine.common.progress import SILENT, Progress
+from longimpute_gui.engine.numerics.bordered import BorderedInverse
 from longimpute_gui.engine.numerics.design_matrix import Design
 from longimpute_gui.engine.numerics.likelihood.covariance import Covariance, Unstructured
 from longimpute_gui.engine.numerics.likelihood.curvature import Derivatives, DerivativeSums
@@ -25,7 +27,6 @@ from longimpute_gui.engine.numerics.likelihood.newton import (
 from longimpute_gui.engine.numerics.linear import (
     SingularCovariance,
     flat,
-    inverse_and_log_determinant,
     lower_inverse,
     symmetric,
     times_matrix,
@@ -44,6 +45,14 @@ class Projected(NamedTuple):
     grams: Floats  # patterns × (blocks × the design's `column_pairs`)
     missing: Floats  # per pattern, orthonormal rows that span them
     log_determinants: Floats  # per pattern, of its missing values' precision
+
+    def by_pair(self) -> Iterator[tuple[int, Ints | slice, Floats]]:
+        """Each pair of columns that occurs, the patterns in which it does, and their `grams`."""
+        occurs = self.grams != 0
+        for pair, count in enumerate(occurs.sum(axis=0).tolist()):
+            if count:
+                patterns = slice(None) if count == len(occurs) else occurs[:, pair].nonzero()[0]
+                yield pair, patterns, self.grams[patterns, pair]
 
     @property
     def projections(self) -> Floats:
@@ -90,16 +99,16 @@ class PlannedData:
             self.progress.check()
             yield Projected(part, grams, *part.batch.whitened_missing(whiten))
 
-    def narrowed(self, pairs: Floats) -> Floats:
-        """Blocks × P × P, from a matrix over the functions for each of `totals`."""
-        return self.design.matrix_of(pairs.reshape(self.design.block_count, -1, *pairs.shape[1:]))
+    def by_block(self, pairs: Floats) -> Floats:
+        """From a matrix over the functions for each of `totals`."""
+        return pairs.reshape(self.design.block_count, -1, *pairs.shape[1:])
 
 
 class Stratum:
     """The sums of subjects who share a covariance. An evaluation gives it the coefficients."""
 
     coefficients: Floats
-    coefficient_covariances: Floats
+    usual: BorderedInverse
 
     def __init__(self, data: PlannedData, covariance: Covariance) -> None:
         self.data, self.covariance = data, covariance
@@ -117,13 +126,13 @@ class Stratum:
         for each in self.projected():
             rows = each.residuals(0 * pulls, self.whiten)
             lost = times_matrix(each.missing, functions)
-            for total, weights in zip(information, each.grams.T, strict=True):
-                if weights.any():
-                    total -= summed_products(lost, lost, weights)
+            for pair, patterns, weights in each.by_pair():
+                own = lost[patterns]
+                information[pair] -= summed_products(own, own, weights)
             pulls += each.part.design.T @ rows
             self.total_squares += float(np.vdot(rows, rows))
             self.own_determinants += each.part.counts @ each.log_determinants
-        self.information = data.narrowed(information)
+        self.information = design.bordered(data.by_block(information))
         self.pulls = design.narrowed(
             (pulls @ functions).reshape(design.block_count, -1, len(functions.T))
         )
@@ -138,7 +147,7 @@ class Stratum:
 
     def derivatives(self) -> Derivatives:
         data, whiten = self.data, self.whiten
-        sums = DerivativeSums(len(whiten), data.design, self.coefficient_covariances, data.reml)
+        sums = DerivativeSums(len(whiten), data.design, self.usual, data.reml)
         for each in self.projected():
             part, projections = each.part, each.projections
             residuals = each.residuals(self.means, whiten)
@@ -165,19 +174,18 @@ class StratifiedEvaluation(Evaluation):
         self.strata = strata
         self.covariance = covariance
         data = strata[0].data
-        information = reduce(np.add, (each.information for each in strata))
+        self.usual = reduce(operator.add, (each.information for each in strata)).inverse()
         pulls = reduce(np.add, (each.pulls for each in strata))
-        self.coefficient_covariances, own = inverse_and_log_determinant(information)
-        self.coefficients = (self.coefficient_covariances @ pulls[..., None])[..., 0]
+        self.coefficients = self.usual.times(pulls[:, None])[:, 0]
         for each in strata:
             each.coefficients = self.coefficients
-            each.coefficient_covariances = self.coefficient_covariances
+            each.usual = self.usual
         squares = sum(each.total_squares for each in strata)
         self.squares = squares - float(np.vdot(self.coefficients, pulls))
         self.log_determinants = float(sum(each.own_determinants for each in strata))
         self.df = sum(each.data.sample.value_count for each in strata)
         if data.reml:
-            self.log_determinants += float(own.sum())
+            self.log_determinants += float(self.usual.log_determinant.sum())
             self.df -= data.design.coefficient_count
         if self.df <= 0 or self.squares <= 1e-13 * squares:
             raise SingularCovariance
@@ -222,5 +230,6 @@ def kackar_harville(fit: LikelihoodFit[StratifiedEvaluation]) -> Floats:
             projections = each.projections
             middle = (flat(projections) @ weights.reshape(size**2, -1)).reshape(projections.shape)
             sides = projections @ stratum.functions
-            inner += stratum.data.narrowed(np.tensordot(each.grams.T, sides.mT @ middle @ sides, 1))
+            pairs = np.tensordot(each.grams.T, sides.mT @ middle @ sides, 1)
+            inner += stratum.data.design.matrix_of(stratum.data.by_block(pairs))
     return fit.point.scale * symmetric(usual @ inner @ usual)

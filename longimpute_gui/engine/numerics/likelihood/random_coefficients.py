@@ -66,7 +66,7 @@ class MixedData:
         self.reml, self.progress = reml, progress
         raw = self._pattern_sums()
         totals = self.pulls(raw.sums)
-        usual = inverse(self.information(raw.column_grams, raw.grams))
+        usual = design.bordered(self.information(raw.column_grams, raw.grams)).inverse().matrix
         self.least_squares = (usual @ totals[..., None])[..., 0]
         whole = raw.less(design.widened(self.least_squares))
         self.batches = [
@@ -79,9 +79,10 @@ class MixedData:
             raise SingularCovariance
 
     def information(self, column_grams: Floats, grams: Floats) -> Floats:
+        """Blocks × the design's `column_pairs` × functions × functions."""
         packed = self.design.packed(column_grams)
         sums = flat(packed).T @ flat(grams)
-        return self.design.matrix_of(sums.reshape(packed.shape[1:] + grams.shape[1:]))
+        return sums.reshape(packed.shape[1:] + grams.shape[1:])
 
     def pulls(self, sums: Floats) -> Floats:
         by_block = sums.sum(axis=0).reshape(self.design.block_count, -1, sums.shape[-1])
@@ -142,7 +143,7 @@ class MixedEvaluation(Evaluation):
         # Acts on flat matrices M as factor'·M·factor does: one product in place of very many.
         both_sides = (factor[:, None, :, None] * factor[None, :, None, :]).reshape(size**2, -1)
         pulls = np.zeros_like(data.least_squares)
-        information = np.zeros((*pulls.shape, pulls.shape[1]))
+        information = np.zeros(1)
         self.log_determinants, self.squares = 0.0, data.squares
         self._shrinkers = []  # V⁻¹ = I − U·shrinker·U'
         for batch in data.batches:
@@ -153,24 +154,24 @@ class MixedEvaluation(Evaluation):
             shrinker = (flat(inner) @ both_sides.T).reshape(inner.shape)
             self._shrinkers.append(shrinker)
             shrunk = shrinker @ uf
-            information += data.information(
+            information = information + data.information(
                 batch.column_grams, batch.grams - batch.grams[..., :size] @ shrunk
             )
             pulls += data.pulls(batch.sums - batch.sums[..., :size] @ shrunk)
             self.log_determinants += float(batch.counts @ determinants)
             self.squares -= float(np.vdot(shrinker, batch.outers))
-        self.coefficient_covariances, own = inverse_and_log_determinant(information)
+        self.usual = data.design.bordered(information).inverse()
         self._shift = np.einsum("bpq,bq->bp", self.coefficient_covariances, pulls)
         self.coefficients = data.least_squares + self._shift
         self.squares -= float(np.vdot(self._shift, pulls))
         if data.reml:
-            self.log_determinants += float(own.sum())
+            self.log_determinants += float(self.usual.log_determinant.sum())
         if self.squares <= 1e-13 * data.squares:
             raise SingularCovariance
 
     def derivatives(self) -> Derivatives:
         data, size = self.data, self.data.size
-        sums = DerivativeSums(size, data.design, self.coefficient_covariances, data.reml)
+        sums = DerivativeSums(size, data.design, self.usual, data.reml)
         for batch, shrinker in zip(data.batches, self._shrinkers, strict=True):
             data.progress.check()
             batch, uf = batch.less(data.design.widened(self._shift)), batch.grams[:, :size]

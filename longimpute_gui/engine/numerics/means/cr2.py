@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from functools import partial
+from itertools import pairwise
 
 import numpy as np
 
@@ -9,7 +10,9 @@ from longimpute_gui.engine.common.arrays import Floats, Ints
 from longimpute_gui.engine.numerics.inference.leverages import Leverages, eigen_rows, unit_leverages
 from longimpute_gui.engine.numerics.inference.sandwich import Sandwich
 from longimpute_gui.engine.numerics.linear import gram, times_matrix
+from longimpute_gui.engine.numerics.means.fixed_effects import FixedEffects
 from longimpute_gui.engine.numerics.means.model import MeansFit
+from longimpute_gui.engine.numerics.nesting import Nesting
 from longimpute_gui.engine.numerics.patterns import batches
 
 
@@ -20,25 +23,23 @@ def sandwich(
 
     That is the variance from estimating the covariance, and along what one unit alone decides.
     """
-    data, usual = fit.data, fit.point.coefficient_covariances[0]
-    design, (count, times) = data.effects.design, data.values.shape
-    is_alone = design.columns.shape[1] == 1
-    # For a group alone, with its complete times first, all subjects weigh alike in those.
-    uneven = np.isnan(data.values).any(axis=0) if is_alone else np.ones(len(usual), dtype=bool)
-    order, even = np.argsort(uneven, kind="stable"), int(np.count_nonzero(~uneven))
-    root = np.asarray(np.linalg.cholesky(usual[np.ix_(order, order)]))[np.argsort(order)]
-    patterns = count
-    if is_alone and clusters is None:
+    data = fit.data
+    design, count = data.effects.design, len(data.values)
+    root, even, shared, patterns = fit.point.usual.root[0], 0, 0, count
+    if design.columns.shape[1] == 1:
+        # For a group alone, with its complete times first, all subjects weigh alike in those.
+        uneven = np.isnan(data.values).any(axis=0)
+        order, even = np.argsort(uneven, kind="stable"), int(np.count_nonzero(~uneven))
+        usual = fit.point.coefficient_covariances[0][np.ix_(order, order)]
+        root = np.asarray(np.linalg.cholesky(usual))[np.argsort(order)]
+    if design.columns.shape[1] == 1 and clusters is None:
         leverages = _by_pattern(fit, root, even)
         patterns = sum(len(part.counts) for part in data.whole.sample.merged)
+    elif design.group_count and _are_nested(clusters, data.effects):
+        leverages, shared = _by_group(fit, root, clusters), fit.point.usual.shared.shape[-1]
     else:
-        width = len(usual) - even if is_alone else design.columns.shape[1] * design.function_count
-        by_column = np.moveaxis(design.widened(root.T), 0, -1)
-        whitened = partial(
-            _whitened, fit, [s.functions @ by_column for s in fit.point.strata], even
-        )
-        leverages = unit_leverages(whitened, count, clusters, times * width)
-    source, lone = Sandwich.of(parameter_map @ root, leverages, count, patterns)
+        leverages = _by_unit(fit, np.arange(count), root, clusters, even)
+    source, lone = Sandwich.of(parameter_map @ root, leverages, count, patterns, shared)
     added = fit.point.scale * lone + gram(fit.maximum.coefficient_errors[0] @ parameter_map.T)
     return source, added[None]
 
@@ -57,10 +58,40 @@ def sandwich_of_complete(residuals: Floats, df: int, clusters: Ints) -> tuple[Sa
     return source, lone[None]
 
 
+def _are_nested(clusters: Ints | None, effects: FixedEffects) -> bool:
+    return clusters is None or Nesting(clusters, effects.groups, effects.group_count).is_nested
+
+
+def _by_group(fit: MeansFit, root: Floats, clusters: Ints | None) -> Iterator[Leverages]:
+    """A subject has leverage only in its own group's coordinates, and in the covariates'."""
+    sizes = fit.point.usual.present.sum(axis=1)
+    for group, (start, end) in enumerate(pairwise([0, *np.cumsum(sizes).tolist()])):
+        members = np.flatnonzero(fit.data.effects.groups == group)
+        own = root[:, np.r_[start:end, sizes.sum() : len(root)]]
+        yield from (each._replace(start=start) for each in _by_unit(fit, members, own, clusters))
+
+
+def _by_unit(
+    fit: MeansFit, members: Ints, root: Floats, clusters: Ints | None, even: int = 0
+) -> Iterator[Leverages]:
+    design = fit.data.effects.design
+    used = np.flatnonzero(design.columns[members].any(axis=0))
+    by_column = np.moveaxis(design.widened(root.T), 0, -1)[used]
+    whitened = partial(
+        _whitened, fit, used, [each.functions @ by_column for each in fit.point.strata], even
+    )
+    return unit_leverages(
+        lambda some: whitened(members[some]),
+        len(members),
+        None if clusters is None else clusters[members],
+        len(fit.data.times) * (root.shape[1] - even),
+    )
+
+
 def _whitened(
-    fit: MeansFit, by_column: Sequence[Floats], even: int, subjects: Ints
+    fit: MeansFit, used: Ints, by_column: Sequence[Floats], even: int, subjects: Ints
 ) -> tuple[Floats, Floats]:
-    """`by_column` is per stratum: each column's whitened design, as times × coordinates."""
+    """`by_column` is per stratum: each `used` column's whitened design, as times × coordinates."""
     design, (_, times, size) = fit.data.effects.design, by_column[0].shape
     rows, scores = np.empty((len(subjects), times, size - even)), np.empty((len(subjects), size))
     for number in np.unique(fit.subject_strata[subjects]):
@@ -70,7 +101,7 @@ def _whitened(
         for batch in batches(np.isnan(values)):
             fit.data.progress.check()
             own = columns[batch.rows]
-            distinct = own[:1] if own.shape[1] == 1 else own
+            distinct = own[:1] if own.shape[1] == 1 else own[:, used]
             whole = np.tensordot(distinct, by_column[number], 1)
             missing = batch.whitened_missing(stratum.whiten)[0][batch.pattern]
             residuals = np.nan_to_num(values[batch.rows] - own @ stratum.means[0])

@@ -11,6 +11,7 @@ from longimpute_gui.engine.numerics.bases.visits import Visits
 from longimpute_gui.engine.numerics.design_matrix import Design, Term
 
 _CONSTANT = Visits(np.zeros(1))
+_FEW_COEFFICIENTS = 150  # up to so many, one dense matrix is quicker than the groups' blocks
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,7 +52,9 @@ class FixedEffects:
         terms = [Term(np.hstack([indicators, by_time]), self.basis)]
         if constant.shape[1]:
             terms.append(Term(constant, _CONSTANT))
-        return Design(tuple(terms), np.zeros(len(self.groups), dtype=np.intp), 1, absent)
+        blocks, groups = np.zeros(len(self.groups), dtype=np.intp), indicators.shape[1]
+        is_large = groups > 1 and groups * self.basis.size > _FEW_COEFFICIENTS
+        return Design(tuple(terms), blocks, 1, absent, groups if is_large else 0)
 
     @cached_property
     def _coefficient_sds(self) -> Floats:

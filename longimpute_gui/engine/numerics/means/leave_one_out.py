@@ -6,11 +6,13 @@ itself fitted only nearly, so one step reaches it, if that is short.
 """
 
 from contextlib import suppress
+from typing import NamedTuple
 
 import numpy as np
 
 from longimpute_gui.engine.common.arrays import Floats, Ints, Mask
 from longimpute_gui.engine.common.progress import Progress
+from longimpute_gui.engine.numerics.bordered import BorderedInverse
 from longimpute_gui.engine.numerics.likelihood.smooth import Smooth
 from longimpute_gui.engine.numerics.likelihood.structures import UNSTRUCTURED
 from longimpute_gui.engine.numerics.linear import flat, inverse
@@ -48,10 +50,15 @@ def cells_of(keys: Ints, missing: Mask) -> list[Ints]:
     return np.split(order, np.flatnonzero(np.diff(cells[order])) + 1)
 
 
-def ridged_inverse(matrices: Floats) -> Floats:
-    """The inverse with a tiny ridge, for a category whose only subject has been left out."""
-    ridge = 1e-12 * np.linalg.diagonal(matrices).max(axis=-1)[..., None, None]
-    return inverse(matrices + ridge * np.eye(matrices.shape[-1]))
+class _Cell(NamedTuple):
+    """Subjects who share a covariance and a pattern. Most have only a few groups' columns."""
+
+    stratum: int
+    missing: Mask
+    columns: Ints
+    pairs: Ints  # those of the design's `column_pairs` that lie among them
+    places: tuple[Ints, Ints]  # of each pair's columns, in `columns`
+    sums: LeftOutSums  # of those columns, and then the values
 
 
 class LeftOutFits:
@@ -60,17 +67,22 @@ class LeftOutFits:
     def __init__(self, fit: MeansFit, replicates: Ints, progress: Progress) -> None:
         self._fit, self._replicates, self._progress = fit, replicates, progress
         self._design = fit.data.effects.design
-        missing = np.isnan(fit.data.values)
         self._functions = self._design.at(fit.data.times)
-        rows = np.hstack([self._design.columns, np.nan_to_num(fit.data.values)])
-        self._cells = [
-            (
-                fit.subject_strata[own[0]],
-                ~missing[own[0]],
-                LeftOutSums(rows[own], rows[own], replicates[own]),
-            )
-            for own in cells_of(fit.subject_strata, missing)
-        ]
+        self._cells = list(map(self._cell, cells_of(fit.subject_strata, np.isnan(fit.data.values))))
+
+    def _cell(self, subjects: Ints) -> _Cell:
+        columns, values = self._design.columns[subjects], self._fit.data.values[subjects]
+        used, (first, second) = np.asarray(columns.any(axis=0)), self._design.column_pairs
+        pairs, numbers = np.flatnonzero(used[first] & used[second]), np.cumsum(used) - 1
+        rows = np.hstack([columns[:, used], np.nan_to_num(values)])
+        return _Cell(
+            self._fit.subject_strata[subjects[0]],
+            np.isnan(values[0]),
+            np.flatnonzero(used),
+            pairs,
+            (numbers[first[pairs]], numbers[second[pairs]]),
+            LeftOutSums(rows, rows, self._replicates[subjects]),
+        )
 
     def of(self, chosen: Ints) -> tuple[Floats, Floats]:
         """Replicates × columns × times of means, and replicates × strata of covariance matrices."""
@@ -129,40 +141,42 @@ class LeftOutFits:
             return refitted(self._fit, kept).standardised_covariances
         return self._fit.standardised_covariances
 
-    def _solved(self, chosen: Ints, matrices: Floats) -> tuple[Floats, Floats, list[Floats]]:
-        """The means, the coefficients' covariance, and each cell's weights."""
-        design = self._design
-        functions = self._functions
-        count = self._design.columns.shape[1]
-        pulls = np.zeros((len(chosen), count, len(functions)))
-        weights, products, precisions = [], [], inverse(matrices)
-        for stratum, seen, sums in self._cells:
+    def _solved(self, chosen: Ints, matrices: Floats) -> tuple[Floats, BorderedInverse, Floats]:
+        """The means, the coefficients' covariance, and replicates × cells of weights."""
+        design, functions, cells = self._design, self._functions, self._cells
+        count, precisions = len(functions), inverse(matrices)
+        pulls = np.zeros((len(chosen), design.columns.shape[1], count))
+        products = np.zeros((len(chosen), len(design.column_pairs[0]), len(cells)))
+        weights = np.empty((len(matrices), len(cells), count, count))
+        for k, cell in enumerate(cells):
             self._progress.check()
-            grams, own = sums.of(chosen), observed_precisions(precisions[:, stratum], ~seen)
-            weights.append(own)
-            products.append(design.packed(grams))
-            pulls += grams[:, :count, count:] @ own
-        stack = np.stack([flat(own) for own in weights], axis=1)
-        summed = (np.stack(products, axis=2) @ stack).reshape(
-            len(chosen), -1, *weights[0].shape[1:]
-        )
-        usual = ridged_inverse(design.matrix_of(functions.T @ summed @ functions))
-        coefficients = (usual @ design.narrowed(pulls @ functions)[..., None])[..., 0]
+            weights[:, k] = observed_precisions(precisions[:, cell.stratum], cell.missing)
+            grams = cell.sums.of(chosen)
+            products[:, cell.pairs, k] = grams[:, *cell.places]
+            pulls[:, cell.columns] += grams[:, :-count, -count:] @ weights[:, k]
+        summed = products @ weights.reshape(len(weights), len(cells), -1)
+        summed = summed.reshape(len(chosen), -1, count, count)
+        usual = design.bordered(functions.T @ summed @ functions).ridged().inverse()
+        coefficients = usual.times(design.narrowed(pulls @ functions)[:, None])[:, 0]
         return design.widened(coefficients) @ functions.T, usual, weights
 
     def _gradients(self, chosen: Ints, matrices: Floats) -> Floats:
         """The gradients of the restricted deviance by the matrices, which all may share."""
         means, usual, weights = self._solved(chosen, matrices)
-        functions = self._functions
+        functions, groups = self._functions, self._fit.data.effects.group_count
         spreads = functions @ self._design.by_pair(usual) @ functions.T
         spreads = spreads.reshape(*spreads.shape[:2], -1)
-        residual = np.concatenate([-means, np.tile(np.eye(len(functions)), (len(means), 1, 1))], 1)
+        identity = np.tile(np.eye(len(functions)), (len(means), 1, 1))
         gradients = np.zeros((len(chosen), *matrices.shape[1:]))
-        groups = self._fit.data.effects.group_count
-        for (stratum, _, sums), own in zip(self._cells, weights, strict=True):
-            grams = sums.of(chosen)
+        for cell, own in zip(self._cells, weights.swapaxes(0, 1), strict=True):
+            self._progress.check()
+            grams = cell.sums.of(chosen)
+            residual = np.concatenate([-means[:, cell.columns], identity], 1)
             scatter = residual.mT @ grams @ residual
-            scatter += (self._design.packed(grams)[:, None] @ spreads).reshape(scatter.shape)
-            subjects = np.linalg.trace(grams[:, :groups, :groups])[:, None, None]
-            gradients[:, stratum] += subjects * own - own @ scatter @ own
+            scatter += (grams[:, None, *cell.places] @ spreads[:, cell.pairs]).reshape(
+                scatter.shape
+            )
+            indicators = np.count_nonzero(cell.columns < groups)
+            subjects = np.linalg.trace(grams[:, :indicators, :indicators])[:, None, None]
+            gradients[:, cell.stratum] += subjects * own - own @ scatter @ own
         return gradients

@@ -26,7 +26,6 @@ from longimpute_gui.engine.numerics.likelihood.planned import (
 from longimpute_gui.engine.numerics.likelihood.smooth import Blend, Smooth
 from longimpute_gui.engine.numerics.likelihood.strata import Stacked, StackedEvaluation
 from longimpute_gui.engine.numerics.likelihood.structures import UNSTRUCTURED
-from longimpute_gui.engine.numerics.linear import quadratic_forms
 from longimpute_gui.engine.numerics.means.model import MeansData, MeansFit
 from longimpute_gui.engine.numerics.normal.em import Prior, fit_normal
 from longimpute_gui.engine.numerics.normal.standardised import has_enough_subjects
@@ -91,8 +90,8 @@ def _bends(fit: MeansFit, places: Floats) -> bool:
     groups, design = data.effects.group_count, data.effects.design
     weights = np.zeros((count, design.columns.shape[1], design.function_count))
     weights[:, :groups, :count] = off_line[:, None] / groups
-    variances = quadratic_forms(design.narrowed(weights), fit.point.coefficient_covariances[0])
-    noise = data.unit**2 * variances.sum()
+    rows = design.narrowed(weights)[None]
+    noise = data.unit**2 * np.vdot(rows, fit.point.usual.times(rows))
     return bool(np.sum((off_line @ fit.means.mean(axis=0)) ** 2) > _CLEAR_BEND * noise)
 
 
