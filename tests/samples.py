@@ -6,6 +6,8 @@ from pathlib import Path
 
 import numpy as np
 
+from longimpute_gui.engine.numerics.inference.pooling import Pool
+
 DATA = Path(__file__).parent / "data"
 RAMUS_TIMES = np.arange(1.0, 6.0)
 
@@ -60,3 +62,10 @@ def designed(name, times=None):
     times = times or [int(header) for header in columns if header.isdigit()]
     values = np.array([[float(cell or "nan") for cell in columns[str(time)]] for time in times]).T
     return values, np.array(times, dtype=float), columns
+
+
+def pool_of(analyses):
+    pool = Pool(analyses[0])
+    for each in analyses[1:]:
+        pool.add(each)
+    return pool.pooled()

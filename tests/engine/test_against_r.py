@@ -8,11 +8,10 @@ from longimpute_gui import engine
 from longimpute_gui.engine.analyses.perform import perform
 from longimpute_gui.engine.analyses.runs import Request, Task
 from longimpute_gui.engine.numerics.inference.estimates import Estimates
-from longimpute_gui.engine.numerics.inference.pooling import Pooled
 from longimpute_gui.engine.numerics.inference.variability import Wishart
 from longimpute_gui.engine.study.intake import study_from_arrays
 from tests.reports import column, matrix, run_fit, table
-from tests.samples import dataset, reference
+from tests.samples import dataset, pool_of, reference
 
 PLANNED = ["orthodont", "orthodont_lr", "chickweight", "bodyweight", "sleepstudy"]
 FITS = [(degree, criterion) for degree in (1, 2) for criterion in ("REML", "ML")]
@@ -46,7 +45,7 @@ def test_means_model_by_ml_gives_the_em_means(name):
 @pytest.mark.parametrize("case", reference("rubin_pool")["cases"])
 def test_pooling(case):
     df = float(case["n"]) - case["k"]
-    pooled = Pooled.of(
+    pooled = pool_of(
         [
             Estimates(np.array([[q]]), (Wishart(np.eye(1), np.array([[u]]), df),))
             for q, u in zip(case["Q"], case["U"], strict=True)

@@ -1,6 +1,6 @@
 """The data that a model is fitted to: as they are, filled once, or filled many times."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -12,7 +12,7 @@ from longimpute_gui.engine.common.progress import Progress
 from longimpute_gui.engine.estimands.curves import Curves
 from longimpute_gui.engine.numerics.inference.clustered import clustered
 from longimpute_gui.engine.numerics.inference.estimates import Estimates
-from longimpute_gui.engine.numerics.inference.pooling import Pooled
+from longimpute_gui.engine.numerics.inference.pooling import Pool, Pooled
 from longimpute_gui.engine.report.blocks import Findings, Paragraph
 from longimpute_gui.engine.study.baseline import (
     after_baseline,
@@ -122,26 +122,19 @@ class Datasets:
         first = fit_to(self.first, 0)
         if self.count == 1:
             return first
-        fits = [first]
-
-        def estimates() -> Iterator[Estimates]:
-            yield first.estimates
-            for k in range(1, self.count):
-                progress.at(k / self.count)
-                fit = fit_to(self.completed(k), k)
-                yield fit.estimates
-                # Only the first imputation's tables are shown, and they can be large.
-                warnings = Findings(notices=tuple(n for n in fit.findings.notices if n.warning))
-                fits.append(
-                    replace(
-                        first,
-                        findings=warnings,
-                        scatter=fit.scatter,
-                        error_variance=fit.error_variance,
-                    )
+        pool, fits = Pool(first.estimates), [first]
+        for k in range(1, self.count):
+            progress.at(k / self.count)
+            fit = fit_to(self.completed(k), k)
+            pool.add(fit.estimates)
+            # Only the first imputation's tables are shown, and they can be large.
+            warnings = Findings(notices=tuple(n for n in fit.findings.notices if n.warning))
+            fits.append(
+                replace(
+                    first, findings=warnings, scatter=fit.scatter, error_variance=fit.error_variance
                 )
-
-        return _pooled(Pooled.of(estimates()), fits)
+            )
+        return _pooled(pool.pooled(), fits)
 
 
 def _pooled(estimates: Pooled, fits: Sequence[Curves]) -> Curves:

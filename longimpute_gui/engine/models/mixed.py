@@ -35,7 +35,7 @@ from longimpute_gui.engine.numerics.likelihood.random_coefficients import (
     cluster_sandwiches,
     fit_mixed,
 )
-from longimpute_gui.engine.numerics.linear import quadratic_forms
+from longimpute_gui.engine.numerics.linear import gram, on_both_sides, quadratic_forms
 from longimpute_gui.engine.report.blocks import Findings, Notice, Paragraph
 from longimpute_gui.engine.study import requirements
 from longimpute_gui.engine.study.adjusting import covariate_words, fixed_effects, in_model_order
@@ -108,15 +108,18 @@ def _estimate(
     added = None
     if (clusters := study.cluster_labels) is not None:
         found = list(cluster_sandwiches(point, study.values - level, study.times, clusters))
-        sources, added = [source for source, _ in found], np.array([lone for _, lone in found])
+        sources, added = (
+            [source for source, _ in found],
+            np.array([gram(lone) for _, lone in found]),
+        )
     estimates = Estimates(point.coefficients.copy(), tuple(sources), added)
     adjustment = None
     mean = PolynomialMean(basis)
     if effects is not None:
-        matrix = effects.parameter_map(np.ones(basis.size, dtype=bool))
-        values = (matrix @ point.coefficients[0]).reshape(study.group_count, -1)
-        added = None if added is None else matrix @ added @ matrix.T
-        estimates = Estimates(values, (sources[0].mapped(matrix),), added)
+        to_parameters = effects.parameter_map(np.ones(basis.size, dtype=bool))
+        values = to_parameters(point.coefficients.T).reshape(study.group_count, -1)
+        added = None if added is None else on_both_sides(to_parameters, added)
+        estimates = Estimates(values, (sources[0].mapped(to_parameters),), added)
         adjustment = Adjustment(tuple(in_model_order(study)), basis, estimates.values.shape[1])
         mean = PolynomialMean(basis, np.eye(basis.size, adjustment.size))
     estimates.values[:, 0] += level / basis.at_nodes[0, 0]

@@ -65,17 +65,22 @@ class BorderedInverse:
     log_determinant: Floats  # of the information
 
     def times(self, rows: Floats) -> Floats:
-        """The product of each row with the matrix."""
-        product = rows @ self.shared @ self.shared.mT
+        """Each row's product with the matrix. Any axes before the rows' own are the matrix's."""
         if not self.present.size:
-            return np.asarray(product)
+            return rows @ self.matrix
         count, kept = int(self.present.sum()), self.present.ravel()
         by_group = np.zeros((*rows.shape[:-1], len(kept)))
         by_group[..., kept] = rows[..., :count]
         by_group = by_group.reshape(*rows.shape[:-1], *self.present.shape).swapaxes(-3, -2)
         own = (by_group @ self.own @ self.own.mT).swapaxes(-3, -2)
+        product = rows @ self.shared @ self.shared.mT
         product[..., :count] += own.reshape(*rows.shape[:-1], len(kept))[..., kept]
         return np.asarray(product)
+
+    def times_each(self, matrices: Floats) -> Floats:
+        """The same for blocks × any number of matrices."""
+        rows = matrices.reshape(len(matrices), -1, matrices.shape[-1])
+        return self.times(rows).reshape(matrices.shape)
 
     @cached_property
     def matrix(self) -> Floats:

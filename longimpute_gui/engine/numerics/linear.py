@@ -1,12 +1,14 @@
 """Small pieces of linear algebra. Functions of a matrix also take a stack of them."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
 from longimpute_gui.engine.common.arrays import Floats, Mask
 
 SINGULAR = 1e-10  # an eigenvalue of a correlation matrix below this counts as zero
+
+LinearMap = Callable[[Floats], Floats]  # a matrix's product with any other, which need not be dense
 
 
 class SingularCovariance(np.linalg.LinAlgError):
@@ -24,6 +26,10 @@ def flat(stack: Floats) -> Floats:
 
 def gram(rows: Floats) -> Floats:
     return rows.mT @ rows
+
+
+def on_both_sides(change: LinearMap, covariance: Floats) -> Floats:
+    return change(change(covariance).mT)
 
 
 def times_matrix(stack: Floats, matrix: Floats) -> Floats:

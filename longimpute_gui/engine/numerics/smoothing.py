@@ -19,7 +19,7 @@ from longimpute_gui.engine.numerics.inference.estimates import Estimates
 from longimpute_gui.engine.numerics.inference.leverages import unit_leverages
 from longimpute_gui.engine.numerics.inference.sandwich import Sandwich
 from longimpute_gui.engine.numerics.likelihood.random_coefficients import fit_mixed, whitened_by
-from longimpute_gui.engine.numerics.linear import helmert, lower_inverse, times_matrix
+from longimpute_gui.engine.numerics.linear import gram, helmert, lower_inverse, times_matrix
 from longimpute_gui.engine.numerics.patterns import BATCH_NUMBERS
 
 _MOST_KNOTS = 20
@@ -141,11 +141,11 @@ def penalised_fit(
         table = tables(some)
         rows = table.reshape(-1, len(totals))
         totals += rows.T @ rows
-    gram, pull = totals[:-1, :-1], totals[-1, :-1]
+    scatter, pull = totals[:-1, :-1], totals[-1, :-1]
     free = int((np.diag(penalty) == 0).sum())
-    penalty = penalty * np.trace(gram) / np.trace(penalty)
+    penalty = penalty * np.trace(scatter) / np.trace(penalty)
     # Axes on which both matrices are diagonal, and add up to the identity.
-    whiten = lower_inverse(np.asarray(np.linalg.cholesky(gram + penalty)))
+    whiten = lower_inverse(np.asarray(np.linalg.cholesky(scatter + penalty)))
     rough, axes = np.linalg.eigh(whiten @ penalty @ whiten.T)
     rough = np.clip(rough, 0, 1) * (np.arange(len(rough)) >= free)
     axes = whiten.T @ axes
@@ -166,7 +166,7 @@ def penalised_fit(
     leverages = unit_leverages(whitened, subjects, series.clusters, numbers)
     sandwich, lone = Sandwich.of(root, leverages, subjects, subjects)
     bias = (root * (weight * rough / (1 - rough + weight * rough))) @ root.T
-    return Estimates(coefficients[None], (sandwich,), variance * (bias + lone)[None])
+    return Estimates(coefficients[None], (sandwich,), variance * (bias + gram(lone))[None])
 
 
 def _reml_weight(
@@ -231,4 +231,6 @@ def mapped(fit: Estimates, matrix: Floats, groups: int = 1) -> Estimates:
     (source,) = fit.sources
     assert isinstance(source, Sandwich) and fit.added is not None
     values = (fit.values @ matrix.T).reshape(groups, -1)
-    return Estimates(values, (source.mapped(matrix),), matrix @ fit.added @ matrix.T)
+    return Estimates(
+        values, (source.mapped(partial(np.matmul, matrix)),), matrix @ fit.added @ matrix.T
+    )

@@ -7,7 +7,7 @@ from scipy import stats
 
 from longimpute_gui import engine
 from longimpute_gui.engine.common.progress import SILENT
-from longimpute_gui.engine.numerics.inference import sandwich
+from longimpute_gui.engine.numerics.inference import bell_mccaffrey
 from longimpute_gui.engine.numerics.means import working_covariance
 from longimpute_gui.engine.numerics.means.blocks import group_means
 from longimpute_gui.engine.numerics.means.model import MeansData
@@ -109,7 +109,7 @@ def test_the_df_of_many_subjects_hold_where_the_groups_take_turns(size, toleranc
     options["adjust"] = {"age": np.random.default_rng(0).normal(size=len(values))}
     options["cluster"] = np.arange(len(values)) % (len(values) // 2) if size > 100 else None
     sampled = column(engine.fit(values, times, **options).question.rows, "df")
-    monkeypatch.setattr(sandwich, "_ENOUGH_IN_ALL", len(values))
-    monkeypatch.setattr(sandwich, "_SLIGHT", 0)
+    monkeypatch.setattr(bell_mccaffrey, "_ENOUGH_IN_ALL", len(values))
+    monkeypatch.setattr(bell_mccaffrey, "_SLIGHT", 0)
     exact = column(engine.fit(values, times, **options).question.rows, "df")
     assert_allclose(sampled, exact, rtol=tolerance)

@@ -29,12 +29,13 @@ VALUES, TIMES, _ = dataset("dropout")
 
 
 def exchangeable(parameters, times):
-    return np.eye(len(times)) + parameters[0] ** 2
+    return np.eye(len(times)) + parameters[..., None] ** 2
 
 
 def heterogeneous_ar1(parameters, times):
-    sds, places = np.exp([0, *parameters[1:]]), np.arange(len(times))
-    return np.outer(sds, sds) * np.tanh(parameters[0]) ** np.abs(places[:, None] - places)
+    places = np.arange(len(times))
+    sds = np.exp(parameters * (places > 0))[..., None]
+    return sds * sds.mT * np.tanh(parameters[..., :1, None]) ** np.abs(places[:, None] - places)
 
 
 @pytest.mark.parametrize(

@@ -3,12 +3,13 @@
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
-from scipy import linalg
+from scipy import linalg, stats
 
 from longimpute_gui import engine
 from longimpute_gui.engine.common.progress import SILENT
 from longimpute_gui.engine.numerics.bases.visits import Visits
-from longimpute_gui.engine.numerics.inference.pooling import Pooled
+from longimpute_gui.engine.numerics.inference.estimates import Estimates
+from longimpute_gui.engine.numerics.means import fixed_effects
 from longimpute_gui.engine.numerics.means.blocks import group_means
 from longimpute_gui.engine.numerics.means.cr2 import sandwich
 from longimpute_gui.engine.numerics.means.fixed_effects import FixedEffects
@@ -17,7 +18,7 @@ from longimpute_gui.engine.numerics.means.model import MeansData
 from longimpute_gui.engine.numerics.means.working_covariance import working_fit
 from longimpute_gui.engine.numerics.normal.em import Prior
 from tests.reports import column, run_fit
-from tests.samples import growth, trial
+from tests.samples import growth, pool_of, trial
 
 
 def block(values, times, group_count, covariate_count):
@@ -50,7 +51,7 @@ def test_the_sandwich_is_cr2(group_count, covariate_count, stratified):
         bread @ x.T @ np.linalg.solve(linalg.sqrtm(np.eye(len(x)) - x @ bread @ x.T), e)
         for x, e in zip(designs, residuals, strict=True)
     ]
-    ours, _ = sandwich(fit, np.eye(len(bread)), None)
+    ours, _ = sandwich(fit, lambda rows: rows, None)
     assert_allclose(ours.blocks[0], np.transpose(scores) @ scores, atol=1e-10)
 
 
@@ -112,10 +113,67 @@ def test_a_covariance_for_each_of_many_groups_is_refused_before_it_is_tried():
         engine.fit(*growth(360, 8), "mmrm", groups=np.arange(360) % 24, own_covariance=True)
 
 
-@pytest.mark.parametrize("seed", range(12))
-def test_rounding_does_not_choose_whose_df_the_imputations_take(seed):
-    fits = [
-        group_means(*growth(8, 3, missing=0, seed=2 * seed + k), True, SILENT).estimates
-        for k in range(2)
+def test_the_imputations_take_welchs_df_of_their_averaged_variances():
+    rng, times = np.random.default_rng(0), np.zeros(1)
+    samples = [[rng.normal(0, sd, (size, 1)) for size, sd in ((4, 3), (9, 1))] for _ in range(5)]
+    analyses = [
+        Estimates.stacked([group_means(own, times, True, SILENT).estimates for own in groups])
+        for groups in samples
     ]
-    assert Pooled.of(fits).sources is fits[0].sources
+    shares = np.mean([[own.var(ddof=1) / len(own) for own in groups] for groups in samples], axis=0)
+    welch = shares.sum() ** 2 / (shares**2 / [3, 8]).sum()
+    for order in (analyses, analyses[::-1]):
+        _, df = pool_of(order).complete.errors(np.array([[1.0, -1]]), np.ones((2, 1, 1)))
+        assert df.item() == pytest.approx(welch)
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"baseline": True},
+        {"cluster": np.arange(36) // 2},
+        {"cluster": np.arange(36) % 12},
+        {"model": "mmrm", "covariance": "ar1h"},
+        {"after_dropout": "all"},
+    ],
+    ids=["baseline", "cages", "crossover", "mmrm", "jackknife"],
+)
+def test_the_groups_blocks_give_what_one_dense_matrix_does(options, monkeypatch):
+    values, times = growth(36, 4, missing=0.08, seed=3)
+    values[:, 0] = np.random.default_rng(1).normal(20, 2, 36)
+    values[24:, 2] = np.nan  # one mean does not exist
+    design = {"groups": np.arange(36) // 12, "control": "0", "adjust": {"age": np.arange(36) % 7}}
+
+    def numbers():
+        fit = engine.fit(values, times, **design, **options)
+        rows = [(row.estimate, row.se, row.df) for row in fit.question.rows]
+        tests = [(each.f, each.df1, each.df2) for each in fit.effects]
+        return [*rows, *tests, *((each.estimate, each.se, 0) for each in fit.after_dropout)]
+
+    dense = numbers()
+    monkeypatch.setattr(fixed_effects, "_FEW_COEFFICIENTS", 0)
+    assert_allclose(numbers(), dense, rtol=1e-6)
+
+
+@pytest.mark.parametrize("group_count", [20, 21, 30])
+def test_groups_that_share_a_covariance_get_the_analysis_of_variance(group_count):
+    values, times = growth(3 * group_count, 3, missing=0)
+    fit = engine.fit(values, times, "mmrm", groups=np.arange(len(values)) // 3)
+    anova = stats.f_oneway(*values.mean(axis=1).reshape(-1, 3))
+    found = fit.effects[0]
+    assert (found.term, found.df1, found.df2) == (
+        "group",
+        pytest.approx(group_count - 1),
+        pytest.approx(2 * group_count),
+    )
+    assert found.p == pytest.approx(anova.pvalue)
+
+
+@pytest.mark.parametrize("group_count", [10, 20, 24])
+def test_no_test_of_small_adjusted_groups_claims_more_df_than_the_residuals_have(group_count):
+    values, times = growth(count := 3 * group_count, 4, missing=0)
+    age = np.random.default_rng(0).normal(size=count)
+    fit = engine.fit(values, times, groups=np.arange(count) // 3, adjust={"age": age})
+    df = {each.term: each.df2 / (count - group_count) for each in fit.effects}
+    assert 0.8 < df["group"] <= 1
+    assert 1 < df["group:time"] <= 3

@@ -5,8 +5,8 @@ import pytest
 from numpy.testing import assert_allclose
 
 from longimpute_gui.engine.numerics.inference.estimates import Estimates
-from longimpute_gui.engine.numerics.inference.pooling import Pooled
 from longimpute_gui.engine.numerics.inference.variability import Wishart
+from tests.samples import pool_of
 
 COUNT, SIZE = 6, 3
 VALUES = np.random.default_rng(0).normal([1, 2, 4], size=(COUNT, SIZE))
@@ -17,7 +17,7 @@ EACH_PARAMETER = np.eye(1), np.eye(SIZE)[None]
 
 
 def pooled(complete_df=1e9):
-    return Pooled.of(
+    return pool_of(
         [
             Estimates(values[None], (Wishart(np.eye(1), covariance, complete_df),))
             for values, covariance in zip(VALUES, COVARIANCES, strict=True)

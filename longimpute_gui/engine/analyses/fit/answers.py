@@ -80,21 +80,21 @@ def answers_of(fitted: Fitted, progress: Progress) -> Answers:
     tabled = [fitted.each_group, pairs]
     tabled += [each for f in factors for each in (f.margins, f.averaged, f.within)]
     of_values, of_rates, of_tests, of_effects, progress = progress.stages(3, 2, 2, 1, 1)
-    shares = iter(of_values.stages(*(len(each) for each in tabled if len(each))))
-
-    @cache
-    def bands(contrasts: Contrasts) -> Bands:
-        return bands_at(fitted, contrasts, fitted.times, next(shares, of_values))
+    distinct = [each for each in dict.fromkeys(tabled) if len(each)]
+    bands = {
+        contrasts: bands_at(fitted, contrasts, fitted.times, share)
+        for contrasts, share in zip(distinct, of_values.stages(*map(len, distinct)), strict=True)
+    }
 
     def tested(contrasts: Contrasts, of: Bands) -> Bands:
-        found = bands(contrasts)
+        found = bands[contrasts]
         return found._replace(adjusted=adjusted(found.pointwise, of.pointwise, level))
 
-    own = bands(fitted.each_group)
+    own = bands[fitted.each_group]
     differences = tested(pairs, own) if len(pairs) else None
     margins, factor_differences = [], []
     for factor in factors:
-        margins.append(bands(factor.margins))
+        margins.append(bands[factor.margins])
         factor_differences += [tested(factor.averaged, margins[-1]), tested(factor.within, own)]
     velocities = [
         velocity_bands(curves, contrasts, fitted.times, level, share)

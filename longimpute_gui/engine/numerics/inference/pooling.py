@@ -1,6 +1,5 @@
 """Rubin's rules: one answer from the analyses of several imputations."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -18,26 +17,6 @@ from longimpute_gui.engine.numerics.moments import ratio
 class Pooled(Estimates):
     complete: Estimates  # what the analysis would be, had the missing values been measured
     deviations: Floats  # imputations × groups × parameters, from their mean
-
-    @classmethod
-    def of(cls, analyses: Iterable[Estimates]) -> "Pooled":
-        """They come one at a time, since together they can fill the memory."""
-        first = next(later := iter(analyses))
-        values, sums = [first.values], list(first.poolable)
-        for each in later:
-            values.append(each.values)
-            sums = list(map(np.add, sums, each.poolable))
-        complete = first.averaged([total / len(values) for total in sums])
-        mean = complete.values
-        deviations = np.array(values) - mean
-        return cls(
-            mean,
-            complete.sources,
-            complete.added,
-            nesting=complete.nesting,
-            complete=complete,
-            deviations=deviations,
-        )
 
     @property
     def count(self) -> int:
@@ -100,6 +79,30 @@ class Pooled(Estimates):
     def _deviations(self, weights: Floats, gradients: Floats) -> Floats:
         own = np.einsum("mgp,grp->mgr", self.deviations, gradients, optimize=True)
         return np.asarray(weights @ own)
+
+
+class Pool:
+    """Takes the analyses one at a time, since together they can fill the memory."""
+
+    def __init__(self, first: Estimates) -> None:
+        self._first, self._values = first, [first.values]
+        self._sums = [each.copy() for each in first.poolable]
+
+    def add(self, analysis: Estimates) -> None:
+        self._values.append(analysis.values)
+        for total, each in zip(self._sums, analysis.poolable, strict=True):
+            total += each
+
+    def pooled(self) -> Pooled:
+        complete = self._first.averaged([total / len(self._values) for total in self._sums])
+        return Pooled(
+            complete.values,
+            complete.sources,
+            complete.added,
+            nesting=complete.nesting,
+            complete=complete,
+            deviations=np.array(self._values) - complete.values,
+        )
 
 
 def _small_sample_df(large_reciprocal: Floats, share: Floats, complete_df: Floats) -> Floats:

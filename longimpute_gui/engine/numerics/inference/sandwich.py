@@ -21,7 +21,7 @@ from longimpute_gui.engine.numerics.inference.leverages import (
     inflation,
 )
 from longimpute_gui.engine.numerics.inference.variability import covariance_in
-from longimpute_gui.engine.numerics.linear import block_diagonal, gram
+from longimpute_gui.engine.numerics.linear import LinearMap, block_diagonal, gram, on_both_sides
 
 _FEW_PARTS = 8
 _CONTRASTS_TOGETHER = 4  # among more parts, so that each batch involves only a few
@@ -52,7 +52,7 @@ class Sandwich:
         patterns: int,
         shared: int = 0,
     ) -> tuple["Sandwich", Floats]:
-        """The sandwich, and the usual covariance along the axes that one unit alone decides.
+        """The sandwich, and rows for the usual covariance along what one unit alone decides.
 
         A batch has coordinates of its own, and then the last `shared` ones. In those before its
         axes', every subject has the leverage 1 / `subjects`.
@@ -87,10 +87,10 @@ class Sandwich:
                 within.append(batch.within @ columns.T)
                 in_company += batch.size * count if batch.size > 1 else 0
             kept.append(leverages)
-        stack, alone, clusters = np.vstack(influences), gram(np.vstack(lone)), None
+        stack, alone, clusters = np.vstack(influences), np.vstack(lone), None
         if labels:
             scatter = gram(np.vstack(within)) * subjects / (in_company or 1)
-            clusters = ClusterScores(np.concatenate(labels), stack, scatter, alone)
+            clusters = ClusterScores(np.concatenate(labels), stack, scatter, gram(alone))
         return cls(gram(stack)[None], root, UnitLeverages.in_turn(kept), clusters), alone
 
     @classmethod
@@ -114,13 +114,13 @@ class Sandwich:
         """With no more clusters than its df need."""
         return replace(self, leverages=self.leverages.thinned(), clusters=None)
 
-    def mapped(self, matrix: Floats) -> "Sandwich":
+    def mapped(self, change: LinearMap) -> "Sandwich":
         """The same for these combinations of its parameters."""
         if (own := self.clusters) is not None:
-            within, lone = matrix @ np.array([own.within, own.lone]) @ matrix.T
-            own = ClusterScores(own.labels, own.influences @ matrix.T, within, lone)
-        blocks = matrix @ self.blocks @ matrix.T
-        return replace(self, blocks=blocks, root=matrix @ self.root, clusters=own)
+            within, lone = on_both_sides(change, np.array([own.within, own.lone]))
+            own = ClusterScores(own.labels, change(own.influences.T).T, within, lone)
+        blocks = on_both_sides(change, self.blocks)
+        return replace(self, blocks=blocks, root=change(self.root), clusters=own)
 
     def with_blocks(self, blocks: Floats) -> "Sandwich":
         return replace(self, blocks=blocks)

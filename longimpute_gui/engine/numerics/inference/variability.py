@@ -16,7 +16,7 @@ import numpy as np
 
 from longimpute_gui.engine.common.arrays import Floats, Ints
 from longimpute_gui.engine.common.progress import Progress
-from longimpute_gui.engine.numerics.linear import flat
+from longimpute_gui.engine.numerics.linear import LinearMap, flat, on_both_sides
 from longimpute_gui.engine.numerics.moments import ratio
 
 _FEW_NUMBERS = 10_000
@@ -174,8 +174,7 @@ class DeltaMethod:
         factor = ratio(np.linalg.trace(blocks).sum(), np.linalg.trace(self.blocks).sum(), 1.0)
         return replace(self, blocks=factor * self.blocks, errors=factor * self.errors)
 
-    def mapped(self, matrix: Floats) -> "DeltaMethod":
+    def mapped(self, change: LinearMap) -> "DeltaMethod":
         """The same for these combinations of a single block's parameters."""
-        return replace(
-            self, blocks=matrix @ self.blocks @ matrix.T, errors=matrix @ self.errors @ matrix.T
-        )
+        blocks, errors = (on_both_sides(change, each) for each in (self.blocks, self.errors))
+        return replace(self, blocks=blocks, errors=errors)

@@ -7,7 +7,6 @@ that it stands for.
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
@@ -146,9 +145,10 @@ class Structured(Covariance):
         axes = np.eye(len(self.parameters))
         own = flat(self._sides[0] + self._sides[1]) @ weights.ravel() - 2 * centre
         hessian = np.diag(own)
-        for a, b in combinations(range(len(axes)), 2):
-            both = np.vdot(weights, self._near(axes[a] + axes[b]) + self._near(-axes[a] - axes[b]))
-            hessian[a, b] = hessian[b, a] = (both - 2 * centre - own[a] - own[b]) / 2
+        for a in range(1, len(axes)):
+            ways = axes[a] + axes[:a]
+            both = flat(self._near(np.array([ways, -ways])).sum(axis=0)) @ weights.ravel()
+            hessian[a, :a] = hessian[:a, a] = (both - 2 * centre - own[a] - own[:a]) / 2
         return np.asarray(hessian / _DIFFERENCE**2)
 
     def moved(self, step: Floats) -> "Structured":
@@ -162,7 +162,7 @@ class Structured(Covariance):
     @cached_property
     def _sides(self) -> Floats:
         axes = np.eye(len(self.parameters))
-        return np.array([[self._near(sign * axis) for axis in axes] for sign in (1, -1)])
+        return self._near(np.array([axes, -axes]))
 
     def _near(self, direction: Floats) -> Floats:
         return self.structure(self.parameters + _DIFFERENCE * direction, self.times)

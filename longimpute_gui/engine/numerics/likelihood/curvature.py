@@ -88,7 +88,7 @@ class DerivativeSums:
 
     def __init__(self, size: int, design: Design, usual: BorderedInverse, restricted: bool) -> None:
         self._size, self._design, self._restricted = size, design, restricted
-        self._covariances = usual.matrix
+        self._usual = usual
         self._wide = design.by_pair(usual)
         blocks, pairs, width, _ = self._wide.shape
         columns = design.columns.shape[1]
@@ -119,7 +119,7 @@ class DerivativeSums:
 
     def total(self, slopes: Floats) -> Derivatives:
         """`slopes` are those of Γ by the coordinates."""
-        size, design, covariances = self._size, self._design, self._covariances
+        size, design = self._size, self._design
         blocks, pairs, width, _ = self._wide.shape
         columns = design.columns.shape[1]
         jacobian = flat(slopes)[:, _triangle(size)[0]]
@@ -137,9 +137,9 @@ class DerivativeSums:
         pulls = design.narrowed(chained(along_directions(pulls))).swapaxes(0, 1)
         determinant_hessian = chained(chained(traces(self._determinant_pairs, size)).T)
         if self._restricted:
-            scaled = (covariances[:, None] @ information).swapaxes(0, 1)
+            scaled = self._usual.times_each(information).swapaxes(0, 1)
             determinant_hessian -= flat(scaled) @ flat(scaled.mT).T
-        coefficient_slopes = -pulls @ covariances
+        coefficient_slopes = -self._usual.times(pulls)
         squares_hessian = chained(chained(traces(self._squares_pairs, size)).T)
         squares_hessian += 2 * (coefficient_slopes @ pulls.mT).sum(axis=0)
         hessians = determinant_hessian, squares_hessian

@@ -1,7 +1,8 @@
 """Covariance structures with few parameters.
 
 Each gives the matrix up to a factor, from the times and from parameters that may be any real
-numbers. All but `spatial` count visits, whatever the time between them.
+numbers. Rows of parameters give a stack of matrices. All but `spatial` count visits, whatever the
+time between them.
 """
 
 from collections.abc import Callable
@@ -19,31 +20,39 @@ def _lags(count: int) -> Ints:
     return np.asarray(np.abs(np.arange(count)[:, None] - np.arange(count)))
 
 
+def _after(first: float, rows: Floats) -> Floats:
+    return np.concatenate([np.full((*rows.shape[:-1], 1), first), rows], axis=-1)
+
+
 def exchangeable(parameters: Floats, times: Floats) -> Floats:
     """One correlation, which can be as low as −1 / (times − 1)."""
-    ratio = np.exp(parameters[0])
+    ratio = np.exp(parameters[..., None])
     return np.where(_lags(len(times)), (ratio - 1) / (ratio + len(times) - 1), 1.0)
 
 
 def autoregressive(parameters: Floats, times: Floats) -> Floats:
-    return np.asarray(np.tanh(parameters[0]) ** _lags(len(times)))
+    return np.asarray(np.tanh(parameters[..., None]) ** _lags(len(times)))
 
 
 def toeplitz(parameters: Floats, times: Floats) -> Floats:
     """A correlation per lag, from the partial ones by Durbin and Levinson's recursion."""
-    correlations, weights, rest = np.ones(1), np.empty(0), 1.0
-    for partial in np.tanh(parameters):
-        correlations = np.append(correlations, weights @ correlations[:0:-1] + partial * rest)
-        weights = np.append(weights - partial * weights[::-1], partial)
-        rest *= 1 - partial**2
-    return correlations[_lags(len(times))]
+    partials = np.tanh(parameters)
+    correlations, weights = _after(1, partials), partials.copy()
+    rests = np.cumprod(1 - partials**2, axis=-1)
+    for lag in range(1, len(times) - 1):
+        known, partial = weights[..., :lag], partials[..., lag]
+        explained = np.vecdot(known, correlations[..., lag:0:-1])
+        correlations[..., lag + 1] = explained + partial * rests[..., lag - 1]
+        known -= partial[..., None] * known[..., ::-1]
+    return correlations[..., _lags(len(times))]
 
 
 def antedependent(parameters: Floats, times: Floats) -> Floats:
     """A correlation per pair of neighbours. Those further apart have the product."""
     later = np.triu(np.ones((len(times), len(times)), dtype=bool), 1)
-    upper = np.cumprod(np.where(later, np.append(1, np.tanh(parameters)), 1), axis=1)
-    return np.asarray(upper * upper.T)
+    neighbours = _after(1, np.tanh(parameters))[..., None, :]
+    upper = np.cumprod(np.where(later, neighbours, 1), axis=-1)
+    return np.asarray(upper * upper.mT)
 
 
 def spatial(parameters: Floats, times: Floats) -> Floats:
@@ -52,7 +61,9 @@ def spatial(parameters: Floats, times: Floats) -> Floats:
     It is tanh² of the parameter over the shortest gap, so that none at all is an ordinary minimum.
     """
     lags = np.abs(times[:, None] - times) / np.diff(times).min()
-    return np.asarray(np.exp(np.maximum(lags * np.log(np.tanh(parameters[0]) ** 2 + 1e-300), -80)))
+    return np.asarray(
+        np.exp(np.maximum(lags * np.log(np.tanh(parameters[..., None]) ** 2 + 1e-300), -80))
+    )
 
 
 def _spatial_start(neighbours: float, times: Floats) -> Floats:
@@ -72,10 +83,9 @@ class Family:
     def __call__(self, parameters: Floats, times: Floats) -> Floats:
         if not self.heterogeneous:
             return self.correlations(parameters, times)
-        sds = np.exp(np.append(0, parameters[: len(times) - 1]))
-        return np.asarray(
-            np.outer(sds, sds) * self.correlations(parameters[len(times) - 1 :], times)
-        )
+        sds = np.exp(_after(0, parameters[..., : len(times) - 1]))
+        correlations = self.correlations(parameters[..., len(times) - 1 :], times)
+        return np.asarray(sds[..., None] * sds[..., None, :] * correlations)
 
     def start(self, covariance: Floats, times: Floats) -> Floats:
         sds = np.sqrt(np.diag(covariance))

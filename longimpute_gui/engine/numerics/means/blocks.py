@@ -11,7 +11,7 @@ from longimpute_gui.engine.numerics.inference.leverages import unit_leverages
 from longimpute_gui.engine.numerics.inference.sandwich import Sandwich
 from longimpute_gui.engine.numerics.inference.variability import Variability, Wishart
 from longimpute_gui.engine.numerics.likelihood.planned import kackar_harville
-from longimpute_gui.engine.numerics.linear import dependent_columns
+from longimpute_gui.engine.numerics.linear import dependent_columns, gram, on_both_sides
 from longimpute_gui.engine.numerics.means.cr2 import sandwich, sandwich_of_complete
 from longimpute_gui.engine.numerics.means.fixed_effects import FixedEffects
 from longimpute_gui.engine.numerics.means.model import MeansData, MeansFit
@@ -37,16 +37,16 @@ def fitted_means(
     The fit is of the `modelled` times. At the others the means are `constants`, with no error.
     """
     data, maximum = fit.data, fit.maximum
-    matrix = data.unit * data.effects.parameter_map(modelled)
+    to_parameters = data.effects.parameter_map(modelled, data.unit)
     source: Variability
     added: Floats | None
     if by_sandwich:
-        source, added = sandwich(fit, matrix, clusters)
+        source, added = sandwich(fit, to_parameters, clusters)
     else:
-        source = replace(maximum.variability, as_published=True).mapped(matrix)
+        source = replace(maximum.variability, as_published=True).mapped(to_parameters)
         # The correction rests on REML.
-        added = 2 * matrix @ kackar_harville(maximum) @ matrix.T if data.reml else None
-    values = (matrix @ fit.point.coefficients[0]).reshape(data.effects.group_count, -1)
+        added = 2 * on_both_sides(to_parameters, kackar_harville(maximum)) if data.reml else None
+    values = to_parameters(fit.point.coefficients.T).reshape(data.effects.group_count, -1)
     values[:, np.flatnonzero(modelled)] += data.centres
     values[:, np.flatnonzero(~modelled)] = constants[~modelled]
     variances = np.zeros((len(values), len(modelled)))
@@ -81,10 +81,8 @@ def least_squares_means(values: Floats, effects: FixedEffects, clusters: Ints | 
     """The analysis of covariance of one value per subject, with the sandwich's errors."""
     left, sizes, right = np.linalg.svd(effects.design.columns, full_matrices=False)
     kept = sizes > 1e-8 * sizes[0]
-    rows, root = (
-        left[:, kept],
-        effects.parameter_map(np.ones(1, bool)) @ right[kept].T / sizes[kept],
-    )
+    rows = left[:, kept]
+    root = effects.parameter_map(np.ones(1, bool))(right[kept].T / sizes[kept])
     residuals = values - rows @ (values @ rows)
     residuals[np.abs(residuals) < 1e-13 * np.abs(values).max()] = 0
     count, variance = len(values), residuals @ residuals / max(len(values) - kept.sum(), 1)
@@ -96,7 +94,7 @@ def least_squares_means(values: Floats, effects: FixedEffects, clusters: Ints | 
         root, unit_leverages(whitened, count, clusters, len(sizes)), count, count
     )
     means = (root @ (values @ rows)).reshape(effects.group_count, -1)
-    estimates = Estimates(means, (source,), variance * lone[None])
+    estimates = Estimates(means, (source,), variance * gram(lone)[None])
     return BlockMeans(estimates, np.full((len(means), 1), variance), SAMPLE, None)
 
 

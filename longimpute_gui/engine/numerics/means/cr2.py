@@ -9,7 +9,7 @@ import numpy as np
 from longimpute_gui.engine.common.arrays import Floats, Ints
 from longimpute_gui.engine.numerics.inference.leverages import Leverages, eigen_rows, unit_leverages
 from longimpute_gui.engine.numerics.inference.sandwich import Sandwich
-from longimpute_gui.engine.numerics.linear import gram, times_matrix
+from longimpute_gui.engine.numerics.linear import LinearMap, gram, times_matrix
 from longimpute_gui.engine.numerics.means.fixed_effects import FixedEffects
 from longimpute_gui.engine.numerics.means.model import MeansFit
 from longimpute_gui.engine.numerics.nesting import Nesting
@@ -17,7 +17,7 @@ from longimpute_gui.engine.numerics.patterns import batches
 
 
 def sandwich(
-    fit: MeansFit, parameter_map: Floats, clusters: Ints | None
+    fit: MeansFit, to_parameters: LinearMap, clusters: Ints | None
 ) -> tuple[Sandwich, Floats]:
     """The sandwich of these combinations of coefficients, and the variance that it leaves out.
 
@@ -39,9 +39,9 @@ def sandwich(
         leverages, shared = _by_group(fit, root, clusters), fit.point.usual.shared.shape[-1]
     else:
         leverages = _by_unit(fit, np.arange(count), root, clusters, even)
-    source, lone = Sandwich.of(parameter_map @ root, leverages, count, patterns, shared)
-    added = fit.point.scale * lone + gram(fit.maximum.coefficient_errors[0] @ parameter_map.T)
-    return source, added[None]
+    source, lone = Sandwich.of(to_parameters(root), leverages, count, patterns, shared)
+    errors = to_parameters(fit.maximum.coefficient_errors[0].T).T
+    return source, gram(np.vstack([np.sqrt(fit.point.scale) * lone, errors]))[None]
 
 
 def sandwich_of_complete(residuals: Floats, df: int, clusters: Ints) -> tuple[Sandwich, Floats]:
@@ -55,7 +55,7 @@ def sandwich_of_complete(residuals: Floats, df: int, clusters: Ints) -> tuple[Sa
 
     leverages = unit_leverages(whitened, count, clusters, scores.shape[1])
     source, lone = Sandwich.of(triangle.T / np.sqrt(df * count), leverages, count, count)
-    return source, lone[None]
+    return source, gram(lone)[None]
 
 
 def _are_nested(clusters: Ints | None, effects: FixedEffects) -> bool:

@@ -9,6 +9,7 @@ from longimpute_gui.engine.common.arrays import Floats, Ints, Mask
 from longimpute_gui.engine.numerics.bases.basis import Basis
 from longimpute_gui.engine.numerics.bases.visits import Visits
 from longimpute_gui.engine.numerics.design_matrix import Design, Term
+from longimpute_gui.engine.numerics.linear import LinearMap
 
 _CONSTANT = Visits(np.zeros(1))
 _FEW_COEFFICIENTS = 150  # up to so many, one dense matrix is quicker than the groups' blocks
@@ -61,18 +62,21 @@ class FixedEffects:
         is_by_time = np.arange(len(self.sds)) < self.by_time
         return np.repeat(self.sds, np.where(is_by_time, self.basis.size, 1))
 
-    def parameter_map(self, modelled: Mask) -> Floats:
-        """The matrix from the coefficients to all groups' parameters.
+    def parameter_map(self, modelled: Mask, unit: float = 1.0) -> LinearMap:
+        """From the coefficients to all groups' parameters, which are in `unit` of them.
 
         A group has a parameter for each entry of `modelled`, which marks those that are its
         coefficients. The covariates' effects follow, in their own units.
         """
-        own = self.group_count * self.basis.size
-        shared = len(self._coefficient_sds)
-        matrix = np.zeros((self.group_count, len(modelled) + shared, own + shared))
-        matrix[:, np.flatnonzero(modelled), :own] = np.eye(own).reshape(-1, self.basis.size, own)
-        matrix[:, len(modelled) :, own:] = np.diag(1 / self._coefficient_sds)
-        return np.delete(matrix.reshape(-1, own + shared), self.absent, axis=1)
+        own, sds = self.group_count * self.basis.size, self._coefficient_sds
+        is_present = ~np.isin(np.arange(own), self.absent)
+        places = np.zeros((self.group_count, len(modelled) + len(sds)), dtype=np.intp)
+        factors = np.zeros(places.shape)
+        places[:, np.flatnonzero(modelled)] = (is_present.cumsum() - 1).reshape(len(places), -1)
+        factors[:, np.flatnonzero(modelled)] = is_present.reshape(len(places), -1)
+        places[:, len(modelled) :] = is_present.sum() + np.arange(len(sds))
+        factors[:, len(modelled) :] = 1 / sds
+        return lambda rows: rows[..., places.ravel(), :] * (unit * factors.reshape(-1, 1))
 
     def on_raw_columns(self, loglik: float) -> float:
         """REML's log-likelihood, with the covariates in their own units."""
