@@ -73,14 +73,13 @@ def jackknife(
     held = np.zeros_like(plain)
     shifts: dict[tuple[int, int], Floats] = {}
     # The whole data come first, for the shifts.
-    for stop in range(count + 1, 0, -size):
-        progress.at(1 - stop / (count + 1))
+    stops = range(count + 1, 0, -size)
+    for stop, share in zip(stops, progress.stages(*(min(s, size) for s in stops)), strict=True):
         chosen = np.arange(start := max(stop - size, 0), stop)
-        means, matrices = fits.of(chosen)
+        means, matrices = fits.of(chosen, share.part(0, 0.7))
         laws = model.laws(means, inverse(matrices))
         regressions = _Regressions()
-        for subject, used, sums in cells:
-            progress.check()
+        for subject, used, sums in share.part(0.7, 1).over(cells):
             group, own = responses.groups[subject], sums.of(chosen)
             pair = laws(group), laws(group if references is None else references[group])
             last = int(model.last[subject]) + joint.shape[1] - responses.time_count

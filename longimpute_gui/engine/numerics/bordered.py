@@ -77,11 +77,6 @@ class BorderedInverse:
         product[..., :count] += own.reshape(*rows.shape[:-1], len(kept))[..., kept]
         return np.asarray(product)
 
-    def times_each(self, matrices: Floats) -> Floats:
-        """The same for blocks × any number of matrices."""
-        rows = matrices.reshape(len(matrices), -1, matrices.shape[-1])
-        return self.times(rows).reshape(matrices.shape)
-
     @cached_property
     def matrix(self) -> Floats:
         return self._with_blocks(self.shared @ self.shared.mT, self.own @ self.own.mT)

@@ -137,7 +137,7 @@ class DerivativeSums:
         pulls = design.narrowed(chained(along_directions(pulls))).swapaxes(0, 1)
         determinant_hessian = chained(chained(traces(self._determinant_pairs, size)).T)
         if self._restricted:
-            scaled = self._usual.times_each(information).swapaxes(0, 1)
+            scaled = (self._usual.matrix[:, None] @ information).swapaxes(0, 1)
             determinant_hessian -= flat(scaled) @ flat(scaled.mT).T
         coefficient_slopes = -self._usual.times(pulls)
         squares_hessian = chained(chained(traces(self._squares_pairs, size)).T)

@@ -125,7 +125,7 @@ class LikelihoodFit(Generic[_AnyEvaluation]):
         """Of the coefficients' usual covariance, (X'V⁻¹X)⁻¹."""
         point = self.point
         usual = point.coefficient_covariances[:, None]
-        errors = point.usual.times_each(point.usual.times_each(self.information_errors).mT)
+        errors = usual @ self.information_errors @ usual
         if point.covariance.scaled:
             errors += (self.error_axes @ self._follows)[:, None, None] * usual
             errors = np.concatenate([errors, np.sqrt(2 / point.df) * usual], axis=1)

@@ -221,8 +221,7 @@ def kackar_harville(fit: LikelihoodFit[StratifiedEvaluation]) -> Floats:
     strata = fit.point.strata
     errors = fit.information_errors
     usual = fit.point.coefficient_covariances
-    stacked = (len(errors), -1, errors.shape[-1])
-    inner = -errors.reshape(stacked).mT @ fit.point.usual.times_each(errors).mT.reshape(stacked)
+    inner = -(errors @ usual[:, None] @ errors).sum(axis=1)
     for stratum, axes in zip(strata, np.split(fit.error_axes, len(strata), axis=1), strict=True):
         whiten, size = stratum.whiten, len(stratum.whiten)
         changes = axes @ flat(whiten @ stratum.covariance.slopes @ whiten.T)

@@ -116,7 +116,7 @@ class StackedEvaluation(StratifiedEvaluation):
         moves = np.concatenate([each.coefficient_slopes for each in own], axis=1)
         slopes = [each.information_slopes for each in own if each.information_slopes is not None]
         information = np.concatenate(slopes, axis=1)
-        scaled = self.usual.times_each(information)[0]
+        scaled = usual[0] @ information[0]
         determinant = np.zeros((len(scaled), len(scaled)))
         if self.strata[0].data.reml:
             determinant -= flat(scaled) @ flat(scaled.mT).T

@@ -43,7 +43,10 @@ def fitted_means(
     if by_sandwich:
         source, added = sandwich(fit, to_parameters, clusters)
     else:
-        source = replace(maximum.variability, as_published=True).mapped(to_parameters)
+        source = replace(maximum.variability, as_published=True)
+        data.progress.check()
+        source = source.mapped(to_parameters)
+        data.progress.check()
         # The correction rests on REML.
         added = 2 * on_both_sides(to_parameters, kackar_harville(maximum)) if data.reml else None
     values = to_parameters(fit.point.coefficients.T).reshape(data.effects.group_count, -1)

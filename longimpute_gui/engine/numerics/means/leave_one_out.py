@@ -84,7 +84,7 @@ class LeftOutFits:
             LeftOutSums(rows, rows, self._replicates[subjects]),
         )
 
-    def of(self, chosen: Ints) -> tuple[Floats, Floats]:
+    def of(self, chosen: Ints, progress: Progress) -> tuple[Floats, Floats]:
         """Replicates × columns × times of means, and replicates × strata of covariance matrices."""
         matrices = np.tile(self._fit.standardised_covariances, (len(chosen), 1, 1, 1))
         unsettled = np.isin(chosen, self._replicates)
@@ -94,7 +94,7 @@ class LeftOutFits:
         elif self._fit.structure == UNSTRUCTURED:
             with suppress(np.linalg.LinAlgError), np.errstate(all="ignore"):
                 self._chord_steps(chosen, matrices, unsettled)
-        for k in np.flatnonzero(unsettled):
+        for k in progress.part(0.2, 1).over(np.flatnonzero(unsettled).tolist()):
             matrices[k] = self._refitted(self._replicates != chosen[k])
         return self._solved(chosen, matrices)[0], matrices
 
