@@ -11,7 +11,7 @@ from longimpute_gui.engine.estimands.curves import Curves, Verdict, Verdicts
 from longimpute_gui.engine.estimands.grid import Grid
 from longimpute_gui.engine.numerics.bases.polynomials import Polynomials
 from longimpute_gui.engine.numerics.inference.f_tests import FTest
-from longimpute_gui.engine.numerics.inference.unequal_spreads import anova_type_test, welch_anova
+from longimpute_gui.engine.numerics.inference.unequal_spreads import box_test, welch_anova
 from longimpute_gui.engine.numerics.linear import helmert
 from longimpute_gui.engine.numerics.sizes import MANY_GROUPS, MANY_TIMES
 from longimpute_gui.engine.study.support import common
@@ -116,9 +116,7 @@ def _part_tests(
         ]
         if highest > 1:
             traces, dfs = own[1][:, 2:].sum(axis=1), own[2][:, 2:].mean(axis=1)
-            tests.append(
-                anova_type_test(own[0][:, 2:], traces, products[np.ix_(among, among)], dfs)
-            )
+            tests.append(box_test(own[0][:, 2:], traces, products[np.ix_(among, among)], dfs))
         return tests
 
     return test

@@ -22,7 +22,7 @@ def welch_anova(values: Floats, variances: Floats, dfs: Floats) -> FTest:
     )
 
 
-def anova_type_test(values: Floats, traces: Floats, products: Floats, dfs: Floats) -> FTest:
+def box_test(values: Floats, traces: Floats, products: Floats, dfs: Floats) -> FTest:
     """For vectors with covariances Sg: `traces` are tr Sg, and `products` tr(Sg·Sh).
 
     Box's approximation, with unbiased estimates of the traces that its df need.
