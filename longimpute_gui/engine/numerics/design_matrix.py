@@ -90,6 +90,9 @@ class Design:
 
     def bordered(self, sums: Floats) -> Bordered:
         """The same without the zeros between the groups."""
+        if not self.group_count:
+            none = np.empty((*sums.shape[:-3], 0, 0, 0))
+            return Bordered(none, none, self.matrix_of(sums), np.empty((0, 0), dtype=bool))
         own, border, corner = (_taken(sums, each) for each in self._bordered_in_sums)
         return Bordered(own, border, corner, self._present)
 
