@@ -137,7 +137,7 @@ class UnitLeverages:
         width = sum(part.axes.shape[2] + 1 - self.shared for part in parts) + self.shared
         # Each batch reads all the axes, so it may as well be as large.
         numbers = max(BATCH_NUMBERS, 4 * sum(part.axes.size for part in parts))
-        step = max(1, numbers // (units * width))
+        step = max(1, numbers // (units * width or 1))
         found = []
         for start in progress.over(range(0, len(rows), step)):
             own = self._split(parts, rows[start : start + step])
