@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from longimpute_gui.engine.common.arrays import Floats
+from longimpute_gui.engine.common.memory import remembered
 from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.common.progress import Progress
 from longimpute_gui.engine.common.shared_options import LOG
@@ -30,6 +31,7 @@ class Modelled(NamedTuple):
     beyond: Beyond | None  # on that scale
 
     @classmethod
+    @remembered
     def of(cls, working: Study, logs: LogScale | None, progress: Progress) -> "Modelled":
         inner = working if logs is None else _with_values(working, logs.forward(working.values))
         if not working.censored.any():

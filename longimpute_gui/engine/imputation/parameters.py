@@ -107,7 +107,7 @@ def model_pool(
     progress: Progress,
     needs_rate: bool = False,
 ) -> PoolModel:
-    """The pool's fit by EM. Raises SingularCovariance if the prior is too weak to hold it up."""
+    """The pool's fit by EM. Raises LinAlgError if the prior is too weak to hold it up."""
     data = pool.data
     sample = Sample.of(data.values, data.groups, data.group_count, progress)
     if not data.varying.any():

@@ -22,7 +22,11 @@ from longimpute_gui.engine.imputation.parameters import (
     pools,
     with_enough_prior,
 )
-from longimpute_gui.engine.imputation.smooth import smooth_findings, smooth_models, takes_smooth
+from longimpute_gui.engine.imputation.smooth import (
+    smooth_expectations,
+    smooth_findings,
+    takes_smooth,
+)
 from longimpute_gui.engine.imputation.values import drawn, expected_under, filled_values
 from longimpute_gui.engine.numerics.bases.visits import Visits
 from longimpute_gui.engine.numerics.means.fixed_effects import FixedEffects
@@ -83,18 +87,16 @@ def draw_by_groups(
     """With no covariates: each group is a block."""
     if not takes_smooth(study):
         return _draw_by_pools(study, settings, rng, progress)
-    models = smooth_models(study, groups_to_fill(study), progress.part(0, 0.4), settings[HASTY])
+    fitting, moving, filling = progress.stages(5, 2, 3)
+    models, rows = smooth_expectations(study, settings[LEVEL], settings[HASTY], fitting)
     fits = [model.fit for model in models.values() if model.fit is not None]
     information = max(map(_missing_information, fits), default=0.0)
     count = imputation_count(settings, information)
-    laws = {group: model.drawn(count, rng) for group, model in models.items()}
-    order, share = canonical_order(study), progress.part(0.4, 1)
-    values = filled_values(study, order, laws.__getitem__, partial(drawn, rng), count, share)
+    laws = {group: models[group].drawn(count, rng) for group in moving.over(list(models))}
+    order = canonical_order(study)
+    values = filled_values(study, order, laws.__getitem__, partial(drawn, rng), count, filling)
     findings = Findings(methods=("Values were assumed to be missing at random.",))
     findings += smooth_findings(study, models) + Findings(methods=(_DIRECT,))
-    rows = expected_under(
-        study, lambda group: models[group].estimate, settings[LEVEL], progress.part(1, 1)
-    )
     return Draws(values, rows, [], information, findings)
 
 

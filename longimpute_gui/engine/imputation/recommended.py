@@ -12,13 +12,17 @@ from longimpute_gui.engine.imputation.long_series import fill_by_windows, fills_
 from longimpute_gui.engine.imputation.parameters import (
     Normal,
     Pool,
-    groups_to_fill,
     model_pool,
     pools,
     with_enough_prior,
 )
-from longimpute_gui.engine.imputation.smooth import smooth_findings, smooth_models, takes_smooth
-from longimpute_gui.engine.imputation.values import expected_under
+from longimpute_gui.engine.imputation.smooth import (
+    Guide,
+    smooth_expectations,
+    smooth_findings,
+    smooth_models,
+    takes_smooth,
+)
 from longimpute_gui.engine.report.blocks import Findings
 from longimpute_gui.engine.study.order import canonical_order
 from longimpute_gui.engine.study.study import Study
@@ -29,13 +33,16 @@ def _prior_weight(pool: Pool) -> float:
     return 0.0 if pool.data.supports_free_covariance else len(pool.data.times) + 2.0
 
 
-def default_law(study: Study, group: int, progress: Progress) -> Normal:
+def default_law(
+    study: Study, group: int, progress: Progress, known: Guide | None
+) -> tuple[Normal, Guide | None]:
     """The law under which this group's missing values are filled."""
     if takes_smooth(study):
-        return smooth_models(study, [group], progress)[group].estimate
+        models, guide = smooth_models(study, [group], progress, known=known)
+        return models[group].estimate, guide
     pool = pools(study, canonical_order(study))[group]
     attempt = partial(model_pool, pool, tolerance=1e-10, progress=progress)
-    return with_enough_prior(pool, _prior_weight(pool), attempt).law(group)
+    return with_enough_prior(pool, _prior_weight(pool), attempt).law(group), None
 
 
 def _fill(study: Study, settings: Settings, progress: Progress) -> Filling:
@@ -43,10 +50,7 @@ def _fill(study: Study, settings: Settings, progress: Progress) -> Filling:
         return fill_by_windows(study, settings[LEVEL], progress)
     if not takes_smooth(study):
         return em.fill_by_conditional_means(_prior_weight, False, study, settings, progress)
-    models = smooth_models(study, groups_to_fill(study), progress.part(0, 0.8), settings[HASTY])
-    rows = expected_under(
-        study, lambda group: models[group].estimate, settings[LEVEL], progress.part(0.8, 1)
-    )
+    models, rows = smooth_expectations(study, settings[LEVEL], settings[HASTY], progress)
     sentence = (
         "Each missing value was replaced by its expected value given the subject's observed "
         "values, under a multivariate normal model fitted by REML, assuming that values were "

@@ -10,6 +10,7 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from longimpute_gui.engine.common.arrays import Mask
+from longimpute_gui.engine.common.memory import remembered
 from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.common.progress import Progress
@@ -31,6 +32,7 @@ class _Section(NamedTuple):
     study: Study
 
 
+@remembered
 def _sections(study: Study) -> list[_Section]:
     """The sections with missing values, or else the largest, for the method to check."""
     if not study.planned or study.counts.all():

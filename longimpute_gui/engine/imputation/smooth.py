@@ -4,13 +4,16 @@ from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import cast
+from typing import NamedTuple, cast
 
 import numpy as np
 
 from longimpute_gui.engine.common.arrays import Floats, Mask
+from longimpute_gui.engine.common.memory import remembered
 from longimpute_gui.engine.common.progress import Progress
-from longimpute_gui.engine.imputation.parameters import Normal, constant_notice
+from longimpute_gui.engine.imputation.parameters import Normal, constant_notice, groups_to_fill
+from longimpute_gui.engine.imputation.values import expected_under
+from longimpute_gui.engine.numerics.likelihood.planned import PlannedEvaluation
 from longimpute_gui.engine.numerics.likelihood.smooth import Smooth
 from longimpute_gui.engine.numerics.linear import inverse
 from longimpute_gui.engine.numerics.means.laplace import drawn_parameters
@@ -59,32 +62,58 @@ class SmoothModel:
         return Normal(means, draws.precisions[:, 0] / unit**2, self.varying)
 
 
+class Guide(NamedTuple):
+    """The covariance of all groups together, toward which each group's own is drawn."""
+
+    smooth: Smooth
+    times: Floats
+    is_start: bool = False  # it comes from other subjects, and is to be fitted again
+
+
 def smooth_models(
-    study: Study, groups: Sequence[int], progress: Progress, hasty: bool = False
-) -> dict[int, SmoothModel]:
+    study: Study,
+    groups: Sequence[int],
+    progress: Progress,
+    hasty: bool = False,
+    known: Guide | None = None,
+) -> tuple[dict[int, SmoothModel], Guide | None]:
     """A group with no spread of its own takes that of the others."""
-    order, varying = canonical_order(study), varying_times(study)
-    shared, models = _shared_fit(study.columns(varying), progress, hasty), {}
-    for done, group in enumerate(groups):
+    order, varying, models = canonical_order(study), varying_times(study), {}
+    guiding, *shares = progress.stages(3, *(1 for _ in groups))
+    shared = None
+    if known is not None and not np.array_equal(known.times, study.times[varying]):
+        known = None
+    if known is None or known.is_start or not study.moments.squares[groups].any(axis=1).all():
+        shared = _shared_fit(study.columns(varying), guiding, hasty, known)
+        known = shared and Guide(cast(Smooth, shared.point.covariance), shared.data.times)
+    for group, share in zip(groups, shares, strict=True):
         members = order[(study.groups[order] == group) & study.measured[order]]
         fit, means = shared, study.moments.means[group].copy()
         if study.moments.squares[group].any():
-            share = progress.share(done, len(groups))
             data = MeansData.of_group(
                 study.values[members][:, varying], study.times[varying], share
             )
-            fit = smooth_fit(data, hasty) if shared is None else _guided_fit(data, shared, hasty)
+            fit = smooth_fit(data, hasty) if known is None else _guided_fit(data, known, hasty)
             fit = blended(fit, hasty)
             means[varying] = fit.means[0]
-        df = len(members) - 1 if shared is None else int(study.measured.sum()) - study.group_count
+        df = len(members) - 1 if known is None else int(study.measured.sum()) - study.group_count
         own = varying & (fit is not None)
         models[group] = SmoothModel(fit, own, means, study.counts[group], df)
-    return models
+    return models, known
 
 
-def _guided_fit(data: MeansData, shared: MeansFit, rough: bool) -> MeansFit:
-    smooth = cast(Smooth, shared.point.covariance)
-    return smooth_fit_from(replace(smooth, guide=smooth.parameters), data, rough)
+@remembered
+def smooth_expectations(
+    study: Study, level: float, hasty: bool, progress: Progress
+) -> tuple[dict[int, SmoothModel], Floats]:
+    """The models of the groups with missing values, and the rows of `values.expected`."""
+    models, _ = smooth_models(study, groups_to_fill(study), progress.part(0, 0.8), hasty)
+    rows = expected_under(study, lambda group: models[group].estimate, level, progress.part(0.8, 1))
+    return models, rows
+
+
+def _guided_fit(data: MeansData, guide: Guide, rough: bool) -> MeansFit:
+    return smooth_fit_from(replace(guide.smooth, guide=guide.smooth.parameters), data, rough)
 
 
 def varying_times(study: Study) -> Mask:
@@ -96,12 +125,24 @@ def varying_times(study: Study) -> Mask:
     return np.asarray(varying)
 
 
-def _shared_fit(study: Study, progress: Progress, rough: bool) -> MeansFit | None:
-    """The covariance of all groups together, toward which each group's own is drawn."""
+def _shared_fit(
+    study: Study, progress: Progress, rough: bool, start: Guide | None
+) -> MeansFit | None:
     if study.group_count > 1 and study.time_count > 1:
         with suppress(np.linalg.LinAlgError):
-            return smooth_fit(pooled(study, progress).data, rough)
+            data = pooled(study, progress).data
+            return smooth_fit(data, rough) if start is None else _refit(start.smooth, data)
     return None
+
+
+def _refit(start: Smooth, data: MeansData) -> MeansFit:
+    """The two passes of `smooth_fit` in a few steps. A start that bends gets these data's shape."""
+    if start.timings.any():
+        means = (
+            data.centres + data.unit * PlannedEvaluation(data.whole, start).strata[0].means[0, 0]
+        )
+        start = replace(start.following(means), parameters=start.parameters)
+    return smooth_fit_from(start, data)
 
 
 def smooth_findings(study: Study, models: Mapping[int, SmoothModel]) -> Findings:

@@ -13,8 +13,9 @@ def sum_by(index: Ints, rows: Floats, size: int) -> Floats:
     flat = rows.reshape(len(rows), math.prod(rows.shape[1:]))
     if size == 1:
         return (np.ones(len(rows)) @ flat).reshape(1, *rows.shape[1:])  # faster than sum
-    sums = [np.bincount(index, column, minlength=size) for column in flat.T]
-    return np.stack(sums, axis=1).reshape(size, *rows.shape[1:]).astype(float)
+    cells = index[:, None] * flat.shape[1] + np.arange(flat.shape[1])
+    sums = np.bincount(cells.ravel(), flat.ravel(), size * flat.shape[1])
+    return sums.reshape(size, *rows.shape[1:]).astype(float)
 
 
 def ratio(numerator: Floats, denominator: Floats, otherwise: float = np.nan) -> Floats:
@@ -38,7 +39,7 @@ class Moments:
         zeroed = np.where(observed, values, 0)
         counts = sum_by(groups, observed.astype(float), group_count)
         means = ratio(sum_by(groups, zeroed, group_count), counts)
-        zeroed -= np.nan_to_num(means[groups] if group_count > 1 else means)
+        zeroed -= np.where(counts, means, 0).take(groups if group_count > 1 else 0, axis=0)
         zeroed *= observed
         squares = sum_by(groups, np.square(zeroed, out=zeroed), group_count)
         # What is left of a constant column after rounding is no spread.

@@ -1,6 +1,5 @@
 """Subjects sorted by their pattern of missing values, for work per pattern and in batches."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
@@ -9,10 +8,12 @@ import numpy as np
 
 from longimpute_gui.engine.common.arrays import Floats, Ints, Mask
 from longimpute_gui.engine.common.progress import SILENT, Progress
-from longimpute_gui.engine.numerics.linear import inverse
+from longimpute_gui.engine.numerics.linear import inverse, lower_inverse
 
 # Numbers in a batch's largest array. It bounds memory and the wait for Cancel.
 BATCH_NUMBERS = 1_000_000
+# Padding × times. So much costs about as much as one more batch.
+_MOST_PADDING = 3000
 
 
 def find_patterns(missing: Mask) -> tuple[Mask, Ints]:
@@ -41,22 +42,14 @@ def stable_order(keys: Ints) -> Ints:
 
 @dataclass(frozen=True, eq=False)
 class Batch:
-    """Rows that all have the same number k of missing values, with equal patterns side by side."""
+    """Rows with about as many missing values, and with equal patterns side by side.
+
+    Patterns with fewer than the most, k, are padded with the column just past the last.
+    """
 
     rows: Ints
     pattern: Ints  # per row, an index into `columns`
     columns: Ints  # patterns × k: where the missing values are
-
-    @classmethod
-    def joined(cls, batches: Sequence["Batch"], time_count: int) -> "Batch":
-        """Patterns with fewer missing values are padded with the column just past the last."""
-        ends = np.cumsum([len(batch.columns) for batch in batches])
-        columns = np.full((ends[-1], max(batch.missing_count for batch in batches)), time_count)
-        patterns = []
-        for batch, end in zip(batches, ends, strict=True):
-            columns[end - len(batch.columns) : end, : batch.missing_count] = batch.columns
-            patterns.append(batch.pattern + end - len(batch.columns))
-        return cls(np.concatenate([b.rows for b in batches]), np.concatenate(patterns), columns)
 
     @property
     def missing_count(self) -> int:
@@ -64,63 +57,94 @@ class Batch:
 
     @cached_property
     def row_columns(self) -> Ints:
-        return self.columns[self.pattern]
+        return self.columns.take(self.pattern, axis=0)
 
     @cached_property
     def starts(self) -> Ints:
         return np.searchsorted(self.pattern, np.arange(len(self.columns)))
 
+    @cached_property
+    def by_column(self) -> tuple[Ints, Ints]:
+        """Columns × any number: the rows that lack each. And k × rows: their flat places in it."""
+        columns = self.row_columns.T.ravel()
+        order, counts = stable_order(columns), np.bincount(columns)
+        starts = counts.max() * np.arange(len(counts)) - (np.cumsum(counts) - counts)
+        places, rows = np.empty_like(order), np.zeros(len(counts) * counts.max(), dtype=np.intp)
+        places[order] = np.arange(len(order)) + starts.repeat(counts)
+        rows[places] = np.tile(np.arange(len(self.rows)), self.missing_count)
+        return rows.reshape(len(counts), -1), places.reshape(self.missing_count, -1)
+
     def sum_by_pattern(self, per_row: Floats) -> Floats:
         return np.add.reduceat(per_row, self.starts)
 
+    def blocks(self, precisions: Floats) -> Floats:
+        """k × k × patterns × any further axes. `precisions` have a spare row and column."""
+        columns = self.columns.T
+        places = columns[:, None] * precisions.shape[1] + columns
+        blocks = precisions.reshape(-1, *precisions.shape[2:]).take(places, axis=0)
+        # Padding is independent of all else.
+        np.einsum("kkp...->kp...", blocks)[columns == len(precisions) - 1] = 1
+        return blocks
+
     def conditional_covariances(self, precision: Floats) -> Floats:
         """Per pattern, of the missing values given the rest: only a k × k block is inverted."""
-        padded = _with_spare(_with_spare(precision).T)
-        blocks = padded[self.columns[:, :, None], self.columns[:, None]]
-        # Padding is independent of all else.
-        np.einsum("pkk->pk", blocks)[self.columns == len(precision)] = 1
-        return np.asarray(1 / blocks if self.missing_count == 1 else np.linalg.inv(blocks))
+        return inverse(self.blocks(with_spare(with_spare(precision).T)).T)
 
     def completed(self, residuals: Floats, precision: Floats, covariances: Floats) -> Floats:
         """This batch's `residuals`, with conditional means where values are missing."""
-        missing = np.arange(len(residuals))[:, None], self.row_columns
-        result = _with_spare(residuals)
-        result[missing] = 0
-        pull = (result[:, :-1] @ _with_spare(precision))[missing]
-        result[missing] = -np.einsum("nij,nj->ni", covariances[self.pattern], pull)
+        result = with_spare(residuals)
+        missing = self.row_columns + np.arange(0, result.size, result.shape[1])[:, None]
+        result.put(missing, 0)
+        pull = (result[:, :-1] @ with_spare(precision)).take(missing)
+        result.put(missing, -np.einsum("nij,nj->ni", covariances.take(self.pattern, axis=0), pull))
         return result[:, :-1]
 
     def whitened_missing(self, whiten: Floats) -> tuple[Floats, Floats]:
         """Per pattern: orthonormal rows that span its missing values in whitened times, and the
         log-determinant of its missing values' precision."""
-        missing = _with_spare(whiten).T[self.columns]
+        missing = with_spare(whiten).T[self.columns]
         grams = missing @ missing.mT
         np.einsum("pkk->pk", grams)[self.columns == len(whiten)] = 1
         roots = np.linalg.cholesky(grams)
-        return np.linalg.inv(roots) @ missing, 2 * np.log(np.linalg.diagonal(roots)).sum(axis=1)
+        return lower_inverse(roots) @ missing, 2 * np.log(np.linalg.diagonal(roots)).sum(axis=1)
 
 
-def _with_spare(matrix: Floats) -> Floats:
+def with_spare(matrix: Floats) -> Floats:
     """With a column of zeros for padding to point at."""
-    return np.concatenate([matrix, np.zeros((len(matrix), 1))], axis=1)
+    result = np.zeros((len(matrix), matrix.shape[1] + 1))
+    result[:, :-1] = matrix
+    return result
 
 
 def batches(missing: Mask, numbers_per_row: int = 0) -> list[Batch]:
     """All rows, the complete ones too. `numbers_per_row` is the room that the caller needs."""
     patterns, of_subject = find_patterns(missing)
-    missing_counts = patterns.sum(axis=1)[of_subject]
-    order = stable_order(np.argsort(stable_order(patterns.sum(axis=1)))[of_subject])
-    edges = np.flatnonzero(np.diff(missing_counts[order], prepend=-1, append=-1))
+    times, counts = missing.shape[1], patterns.sum(axis=1)
+    by_count = stable_order(counts)
+    of_subject, counts = np.argsort(by_count)[of_subject], counts[by_count]
+    order = stable_order(of_subject)
+    of_row, columns = of_subject[order], np.sort(np.where(patterns[by_count], range(times), times))
     result = []
-    for first, last in pairwise(edges):
-        k = int(missing_counts[order[first]])
-        size = max(1, BATCH_NUMBERS // max(numbers_per_row, k * k, missing.shape[1], 1))
-        for start in range(first, last, size):
-            rows = order[start : min(start + size, last)]
-            is_new = np.diff(of_subject[rows], prepend=-1) != 0
-            columns = np.nonzero(missing[rows[is_new]])[1].reshape(int(is_new.sum()), k)
-            result.append(Batch(rows, np.cumsum(is_new) - 1, columns))
+    for start, end in pairwise(_edges(counts[of_row], times, numbers_per_row)):
+        first, last = of_row[start], of_row[end - 1]
+        own = columns[first : last + 1, : counts[last]].copy()
+        result.append(Batch(order[start:end], of_row[start:end] - first, own))
     return result
+
+
+def _edges(counts: Ints, times: int, numbers_per_row: int) -> list[int]:
+    """Of the batches, among rows with these rising counts of missing values."""
+    edges, done, padding = [0], 0, 0
+    for k, rows in enumerate(np.bincount(counts).tolist()):
+        padding += (done - edges[-1]) * times
+        if rows:
+            most = max(1, BATCH_NUMBERS // max(numbers_per_row, k * k, times, 1))
+            if done > edges[-1] and (padding > _MOST_PADDING or done + rows > edges[-1] + most):
+                edges.append(done)
+                padding = 0
+            edges += range(done + most, done + rows, most)
+            done += rows
+    return [*edges, done] if done else []
 
 
 def observed_precisions(precisions: Floats, missing: Mask) -> Floats:
@@ -146,11 +170,11 @@ def conditional_moments(
     residuals: Floats, precision: Floats, progress: Progress = SILENT
 ) -> tuple[Floats, Floats]:
     """The mean and the variance of each residual, given those of its row that are not NaN."""
-    means, variances = residuals.copy(), np.zeros(residuals.shape)
-    incomplete = [batch for batch in batches(np.isnan(residuals)) if batch.missing_count]
-    for batch in progress.over(incomplete):
+    means, variances = np.empty(residuals.shape), np.zeros((len(residuals), len(precision) + 1))
+    for batch in progress.over(batches(np.isnan(residuals))):
         covariances = batch.conditional_covariances(precision)
-        means[batch.rows] = batch.completed(residuals[batch.rows], precision, covariances)
-        own = np.linalg.diagonal(covariances)[batch.pattern]
-        variances[batch.rows[:, None], batch.row_columns] = own
-    return means, variances
+        own = residuals.take(batch.rows, axis=0)
+        means[batch.rows] = batch.completed(own, precision, covariances)
+        diagonals = np.linalg.diagonal(covariances).take(batch.pattern, axis=0)
+        variances[batch.rows[:, None], batch.row_columns] = diagonals
+    return means, variances[:, :-1]

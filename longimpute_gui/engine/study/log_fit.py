@@ -5,6 +5,7 @@ from contextlib import suppress
 import numpy as np
 
 from longimpute_gui.engine.common.arrays import Floats, evenly_spaced
+from longimpute_gui.engine.common.memory import remembered
 from longimpute_gui.engine.common.progress import Progress
 from longimpute_gui.engine.numerics.likelihood.smooth import Smooth
 from longimpute_gui.engine.numerics.means.working_covariance import smooth_fit_from
@@ -33,6 +34,7 @@ _MOST_SUBJECTS = 200  # per group, at own times
 _MOST_CENSORED = 0.15  # of a time's values. What is left of more looks skewed, whatever its law.
 
 
+@remembered
 def suitable_logs(study: Study, progress: Progress) -> LogScale | None:
     """The log scale that suits these plain values, if one clearly does."""
     if not study.timed or not study.observed.any() or np.nanmin(study.values) < 0:

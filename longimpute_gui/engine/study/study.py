@@ -13,7 +13,7 @@ from longimpute_gui.engine.common.arrays import Floats, Ints, Mask, Texts
 from longimpute_gui.engine.common.options import Option, hint
 from longimpute_gui.engine.common.phrases import counted, listed, noun_for
 from longimpute_gui.engine.common.problems import Cell, DataProblem
-from longimpute_gui.engine.numerics.moments import Moments
+from longimpute_gui.engine.numerics.moments import Moments, sum_by
 from longimpute_gui.engine.numerics.nesting import Nesting
 from longimpute_gui.engine.sheet.columns import Column, Role
 from longimpute_gui.engine.sheet.sheet import Sheet
@@ -130,7 +130,7 @@ class Study:
     @cached_property
     def counts(self) -> Floats:
         """Groups × times: how many values were observed."""
-        return self.moments.counts
+        return sum_by(self.groups, self.observed.astype(float), self.group_count)
 
     @cached_property
     def moments(self) -> Moments:

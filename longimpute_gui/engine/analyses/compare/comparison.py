@@ -11,6 +11,7 @@ from longimpute_gui.engine.analyses.compare.hiding import Trial
 from longimpute_gui.engine.analyses.compare.method_curves import curve_findings
 from longimpute_gui.engine.analyses.writers.records import interval_record
 from longimpute_gui.engine.common.arrays import Floats
+from longimpute_gui.engine.common.memory import remembering
 from longimpute_gui.engine.common.options import Kind, Option, Settings
 from longimpute_gui.engine.common.phrases import counted, listed, percent, rounded
 from longimpute_gui.engine.common.problems import DataProblem
@@ -170,7 +171,8 @@ def _run(job: Job, progress: Progress) -> Outcome:
     study = scale_of(settings).applied_to(study.subjects(~empty))
     level, rounds = settings[LEVEL], settings[ROUNDS] or hiding.default_rounds(study)
     step = 1 / (rounds + 2)
-    means, obstacles = _fill_own_missing(study, settings, progress.part(0, step))
+    with remembering():
+        means, obstacles = _fill_own_missing(study, settings, progress.part(0, step))
     trials = hiding.run_trials(study, list(means), rounds, settings, progress.part(step, 1 - step))
     obstacles |= {t.contender: t.obstacle for t in trials if t.obstacle and not t.rounds}
     notices += [Notice(f"“{c.title}” could not be tried. {why}") for c, why in obstacles.items()]

@@ -7,6 +7,7 @@ import numpy as np
 
 from longimpute_gui.engine.analyses.compare.contenders import Contender
 from longimpute_gui.engine.common.arrays import Floats, Ints, Mask
+from longimpute_gui.engine.common.memory import remembering
 from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.common.progress import Progress
@@ -133,16 +134,17 @@ def run_trials(
         rows, columns = np.nonzero(hidden)
         masked = study.with_values(np.where(hidden, np.nan, study.values))
         seeded = settings.with_value(SEED, int(rng.integers(2**31)))
-        for k, trial in enumerate(trials):
-            share = progress.share(done, rounds).share(k, len(trials))
-            share.at(0)
-            try:
-                draws = trial.contender.draw(masked, seeded, share)[:, hidden[masked.missing]]
-                trial.rounds += 1
-            except DataProblem as problem:
-                draws = np.full((1, len(rows)), np.nan)
-                trial.obstacle = problem.cause
-            trial.add(rows, (draws - study.values[hidden]) / units[columns])
+        with remembering():
+            for k, trial in enumerate(trials):
+                share = progress.share(done, rounds).share(k, len(trials))
+                share.at(0)
+                try:
+                    draws = trial.contender.draw(masked, seeded, share)[:, hidden[masked.missing]]
+                    trial.rounds += 1
+                except DataProblem as problem:
+                    draws = np.full((1, len(rows)), np.nan)
+                    trial.obstacle = problem.cause
+                trial.add(rows, (draws - study.values[hidden]) / units[columns])
     return trials
 
 

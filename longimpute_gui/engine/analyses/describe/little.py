@@ -10,7 +10,7 @@ import numpy as np
 from longimpute_gui.engine.common.arrays import Floats, Mask
 from longimpute_gui.engine.common.progress import SILENT, Progress
 from longimpute_gui.engine.numerics.inference.distributions import chi2_p_value
-from longimpute_gui.engine.numerics.linear import SingularCovariance, inverse, quadratic_forms
+from longimpute_gui.engine.numerics.linear import inverse, quadratic_forms
 from longimpute_gui.engine.numerics.moments import Moments, sum_by
 from longimpute_gui.engine.numerics.normal.em import NO_PRIOR, NormalFit, fit_normal
 from longimpute_gui.engine.numerics.patterns import conditional_means, find_patterns
@@ -84,7 +84,7 @@ def _fit(z: Floats, progress: Progress) -> NormalFit | None:
     sample = Sample.of(z, np.zeros(len(z), dtype=np.intp), 1, progress)
     try:
         return fit_normal(sample, NO_PRIOR, 1e-9, _MOST_ITERATIONS, progress)
-    except SingularCovariance:
+    except np.linalg.LinAlgError:
         return None
 
 

@@ -8,6 +8,7 @@ import numpy as np
 from longimpute_gui.engine.common.arrays import Floats, evenly_spaced
 from longimpute_gui.engine.common.progress import Progress
 from longimpute_gui.engine.imputation.recommended import default_law
+from longimpute_gui.engine.imputation.smooth import Guide
 from longimpute_gui.engine.numerics.bases.splines import Splines
 from longimpute_gui.engine.numerics.inference.estimates import Estimates
 from longimpute_gui.engine.numerics.likelihood.smooth import Smooth
@@ -37,21 +38,22 @@ class PlannedLaw:
     whole: LawAt
     df: float  # of the covariance
     size: int  # of the group
+    guide: Guide | None
 
     @classmethod
-    def of(cls, study: Study, group: int, progress: Progress) -> "PlannedLaw":
+    def of(cls, study: Study, group: int, progress: Progress, known: Guide | None) -> "PlannedLaw":
         """As the default fill has it: among the groups that were measured at the same times."""
         attended = study.counts > 0
         columns = attended[group]
         alike = (attended == columns).all(axis=1)
         section = study.of_groups(alike).columns(columns)
-        normal = default_law(section, int(alike[:group].sum()), progress)
+        normal, guide = default_law(section, int(alike[:group].sum()), progress, known)
         means, covariance = np.full(len(columns), np.nan), np.zeros((len(columns),) * 2)
         means[columns] = normal.means[0]
         if len(varying := np.flatnonzero(columns)[normal.varying]):
             covariance[np.ix_(varying, varying)] = inverse(normal.precisions[0])
         whole = LawAt(means, covariance, study.counts[group])
-        return cls(study.times, whole, normal.df, len(study.members[group]))
+        return cls(study.times, whole, normal.df, len(study.members[group]), guide)
 
     def at(self, times: Floats) -> LawAt:
         """`times` are among the planned ones."""
@@ -72,6 +74,7 @@ class OwnLaw:
     unit: float
     df: float
     size: int
+    guide: None = None
 
     @classmethod
     def of(cls, study: Study, group: int, progress: Progress) -> "OwnLaw":
@@ -115,9 +118,11 @@ class OwnLaw:
 Law = PlannedLaw | OwnLaw
 
 
-def law_of(study: Study, group: int, progress: Progress) -> Law:
+def law_of(study: Study, group: int, progress: Progress, known: Guide | None) -> Law:
     """Every subject must have a value. Raises LinAlgError if the values are too few."""
-    return (PlannedLaw if study.planned else OwnLaw).of(study, group, progress)
+    if study.planned:
+        return PlannedLaw.of(study, group, progress, known)
+    return OwnLaw.of(study, group, progress)
 
 
 def _in_windows(residuals: Floats, times: Floats) -> tuple[Floats, Floats]:

@@ -12,6 +12,7 @@ from longimpute_gui.engine.common.progress import Progress
 from longimpute_gui.engine.estimands.times import smooth_times, table_times
 from longimpute_gui.engine.imputation.log_normal import highest_by_time
 from longimpute_gui.engine.imputation.modelled import Modelled
+from longimpute_gui.engine.imputation.smooth import Guide
 from longimpute_gui.engine.numerics.linear import inverse
 from longimpute_gui.engine.study.limits import inferred_range
 from longimpute_gui.engine.study.log_fit import suitable_logs
@@ -19,7 +20,7 @@ from longimpute_gui.engine.study.scale import scale_of
 from longimpute_gui.engine.study.study import Study
 from longimpute_gui.engine.study.support import own_support, planned_support
 
-# The share of its group's variance below which a subject is too slight to be worth a refit.
+# The share of a variance below which a subject is too slight to be worth a refit.
 _SLIGHT = 0.02
 _SWEEPS = 30
 
@@ -78,6 +79,9 @@ class Reference:
             self._scattered = self._inner.with_values(values)
         self._places = np.cumsum(study.measured) - 1
         self._laws: dict[tuple[Study, int], Law] = {}
+        self._guides: dict[
+            tuple[Study, bytes], Guide | None
+        ] = {}  # by the times that were attended
 
     def values_of(self, subject: Subject) -> Floats:
         """On the modelled scale. What lies beyond a limit is at its expectation."""
@@ -102,10 +106,13 @@ class Reference:
         means, covariance, _ = whole.at(subject.times)
         squares = (self.values_of(subject) - means) ** 2
         variances = np.diag(covariance)
-        if not (variances + np.nan_to_num(squares) > _SLIGHT * whole.size * variances).any():
+        parts = variances + np.nan_to_num(squares)
+        if not (parts > _SLIGHT * whole.size * variances).any():
             return whole
+        sways_all = bool((parts > _SLIGHT * whole.df * variances).any())
+        guide = whole.guide and whole.guide._replace(is_start=sways_all)
         others = np.arange(self._scattered.subject_count) != self._places[subject.place]
-        return law_of(self._scattered.subjects(others), subject.group, self._progress)
+        return law_of(self._scattered.subjects(others), subject.group, self._progress, guide)
 
     def highest(self, group: int, times: Floats) -> Floats:
         """The group's highest value at each planned time, or else at any, on the modelled scale."""
@@ -130,7 +137,9 @@ class Reference:
 
     def _law(self, study: Study, group: int) -> Law:
         if (study, group) not in self._laws:
-            self._laws[study, group] = law_of(study, group, self._progress)
+            section = study, (study.counts[group] > 0).tobytes()
+            law = law_of(study, group, self._progress, self._guides.get(section))
+            self._laws[study, group], self._guides[section] = law, law.guide
         return self._laws[study, group]
 
 

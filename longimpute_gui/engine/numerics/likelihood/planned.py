@@ -77,16 +77,16 @@ class PlannedData:
         self.sample = Sample.of(values, design.blocks, design.block_count, progress, design.columns)
         self._grams = []
         first, second = design.column_pairs
-        for part in self.sample.merged:
+        for part in self.sample.parts:
             columns = part.design.reshape(len(part.design), design.block_count, -1)
             pairs = flat(columns[..., first] * columns[..., second])
             self._grams.append(part.batch.sum_by_pattern(pairs))
         self.totals = np.sum([grams.sum(axis=0) for grams in self._grams], axis=0)
-        numbers = sum(part.batch.columns.size for part in self.sample.merged) * len(times)
+        numbers = sum(part.batch.columns.size for part in self.sample.parts) * len(times)
         self.is_small = numbers < 2 * BATCH_NUMBERS
 
     def projected(self, whiten: Floats) -> Iterator[Projected]:
-        for part, grams in zip(self.sample.merged, self._grams, strict=True):
+        for part, grams in zip(self.sample.parts, self._grams, strict=True):
             self.progress.check()
             yield Projected(part, grams, *part.batch.whitened_missing(whiten))
 

@@ -30,7 +30,7 @@ def sandwich(
     patterns = count
     if is_alone and clusters is None:
         leverages = _by_pattern(fit, root, even)
-        patterns = sum(len(part.counts) for part in data.whole.sample.merged)
+        patterns = sum(len(part.counts) for part in data.whole.sample.parts)
     else:
         width = len(usual) - even if is_alone else design.columns.shape[1] * design.function_count
         by_column = np.moveaxis(design.widened(root.T), 0, -1)

@@ -5,7 +5,7 @@ import numpy as np
 from longimpute_gui.engine.common.arrays import Floats
 from longimpute_gui.engine.common.progress import Progress
 from longimpute_gui.engine.numerics.linear import SingularCovariance
-from longimpute_gui.engine.numerics.patterns import Batch, batches
+from longimpute_gui.engine.numerics.patterns import Batch, batches, with_spare
 from longimpute_gui.engine.numerics.sample import Part, Sample
 
 
@@ -18,17 +18,18 @@ def draw_missing(
 ) -> Floats:
     """Chains × missing values, row by row."""
     missing = np.isnan(values)
-    missing_counts = np.count_nonzero(missing, axis=1)
-    first_missing = np.cumsum(missing_counts) - missing_counts
-    draws = np.empty((int(missing_counts.sum()), len(means)))
+    count = int(np.count_nonzero(missing))
+    places = np.full((len(values), values.shape[1] + 1), count)  # padding goes to a spare row
+    places[:, :-1][missing] = np.arange(count)
+    draws = np.empty((count + 1, len(means)))
     weights = _pull_weights(means[:, None], precisions)
-    table = np.hstack([np.where(missing, 0, values), np.ones((len(values), 1))])
-    incomplete = [batch for batch in batches(missing, precisions[:, 0].size) if batch.missing_count]
-    for batch in progress.over(incomplete):
-        pull = _pull(batch, table[batch.rows], weights)
-        drawn = _drawn(batch, pull, precisions, rng.standard_normal(pull.shape))
-        draws[first_missing[batch.rows] + np.arange(batch.missing_count)[:, None]] = drawn
-    return draws.T
+    table = np.hstack([np.where(missing, 0, values), np.ones((len(values), 2))])
+    for batch in progress.over(batches(missing, precisions[:, 0].size)):
+        if batch.missing_count:
+            noise = rng.standard_normal((batch.missing_count, len(batch.rows), len(means)))
+            drawn = _drawn(batch, table.take(batch.rows, axis=0), weights, noise)
+            draws[places[batch.rows, batch.row_columns.T]] = drawn
+    return draws[:-1].T
 
 
 def draw_cross_products(
@@ -38,16 +39,14 @@ def draw_cross_products(
     sums, scatter = np.zeros_like(means), np.zeros_like(precisions)
     weights = _pull_weights(means, precisions)
     for part in progress.over(sample.parts):
-        rows = part.values
-        if part.batch.missing_count:
-            pull = _pull(part.batch, np.hstack([part.values, part.design]), weights)
-            drawn = _drawn(part.batch, pull, precisions, _noise(part, len(means), rng))
-            rows = np.repeat(part.values[None], len(means), axis=0)
-            rows[:, np.arange(len(part.values)), part.batch.row_columns.T] = np.moveaxis(
-                drawn, 2, 0
-            )
-        sums += part.design.T @ rows
-        scatter += rows.mT @ rows
+        batch, values = part.batch, with_spare(part.values)
+        rows = np.repeat(values[None], len(means), axis=0)
+        if batch.missing_count:
+            table = np.hstack([values, part.design])
+            drawn = _drawn(batch, table, weights, _noise(part, len(means), rng))
+            rows[:, np.arange(len(table)), batch.row_columns.T] = drawn.transpose(2, 0, 1)
+        sums += (part.design.T @ rows)[..., :-1]
+        scatter += (rows.mT @ rows)[:, :-1, :-1]
     return sums, scatter
 
 
@@ -62,36 +61,34 @@ def _noise(part: Part, count: int, rng: np.random.Generator) -> Floats:
 
 
 def _pull_weights(means: Floats, precisions: Floats) -> Floats:
-    """The weights that take a row [values, design] to precision·(values − mean), per chain."""
-    weights = np.concatenate([precisions, -means @ precisions], axis=1)
-    return np.ascontiguousarray(weights.transpose(1, 2, 0))
+    """They take a row [values, spare, design] to precision·(values − mean), per time and chain."""
+    count, columns, times = means.shape
+    weights = np.zeros((times + 1, times + 1 + columns, count))
+    weights[:times, :times] = precisions.T
+    weights[:times, times + 1 :] = -(means @ precisions).T
+    return weights
 
 
-def _pull(batch: Batch, table: Floats, weights: Floats) -> Floats:
-    """Missing values × rows × chains."""
-    everywhere = (table @ weights.reshape(len(weights), -1)).reshape(-1, *weights.shape[1:])
-    return everywhere[np.arange(len(table)), batch.row_columns.T]
-
-
-def _drawn(batch: Batch, pull: Floats, precisions: Floats, noise: Floats) -> Floats:
-    """With L·L' the missing values' block of the precision, L'⁻¹(noise − L⁻¹·pull).
+def _drawn(batch: Batch, table: Floats, weights: Floats, noise: Floats) -> Floats:
+    """Missing values × rows × chains: L'⁻¹(noise − L⁻¹·pull), where L·L' is their precision.
 
     The blocks are tiny and many, so the loops run over their elements and not over the blocks.
     """
-    k, columns = batch.missing_count, batch.columns.T
-    factor = precisions.transpose(1, 2, 0)[columns[:, None], columns[None]]
-    for j in range(k):
-        if factor[j, j].min() <= 0:
+    rows, places = batch.by_column
+    pulls = table.take(rows, axis=0) @ weights[: len(rows)]
+    result = pulls.reshape(-1, noise.shape[-1]).take(places, axis=0)
+    factor, lower = batch.blocks(weights), []
+    for j in range(batch.missing_count):
+        column = factor[j:, j]
+        column -= np.einsum("ijpc,jpc->ipc", factor[j:, :j], factor[j, :j])
+        if column[0].min() <= 0:
             raise SingularCovariance
-        factor[j:, j] /= np.sqrt(factor[j, j])
-        factor[j + 1 :, j + 1 :] -= factor[j + 1 :, None, j] * factor[None, j + 1 :, j]
-    lower = [factor[j:, j][:, batch.pattern] for j in range(k)]  # its columns, per row
-    result = -pull
-    for j in range(k):
+        column /= np.sqrt(column[0])
+        lower.append(column.take(batch.pattern, axis=1))
         result[j] /= lower[j][0]
         result[j + 1 :] -= lower[j][1:] * result[j]
-    result += noise
-    for j in reversed(range(k)):
+    result = np.subtract(noise, result, out=result)
+    for j in reversed(range(batch.missing_count)):
         result[j] -= np.einsum("inc,inc->nc", lower[j][1:], result[j + 1 :])
         result[j] /= lower[j][0]
-    return result
+    return np.asarray(result)

@@ -12,8 +12,6 @@ from longimpute_gui.engine.common.arrays import Floats, Ints
 from longimpute_gui.engine.common.progress import SILENT, Progress
 from longimpute_gui.engine.numerics.linear import (
     SINGULAR,
-    SingularCovariance,
-    correlation,
     inverse,
     symmetric,
 )
@@ -63,8 +61,7 @@ def fit_normal(
         scatter -= sums.T @ shift
         updated = symmetric(scatter) + prior.weight * prior.covariance
         updated /= sample.size + prior.weight
-        if np.linalg.eigvalsh(correlation(updated))[0] < SINGULAR:
-            raise SingularCovariance
+        np.linalg.cholesky(updated - SINGULAR * np.diag(np.diag(updated)))  # raises as it collapses
         moves = shift / sds, ((updated - covariance) / sds).T / sds
         change = float(np.linalg.norm(np.vstack(moves)))
         before = np.vstack([means, covariance])
@@ -104,7 +101,7 @@ def missing_information(sample: Sample, covariance: Floats) -> Floats:
     """Groups × times: the share of the information on each mean that the missing values took."""
     precision = inverse(covariance)
     lost = np.zeros((sample.group_count, sample.time_count, sample.time_count))
-    for part in sample.merged:
+    for part in sample.parts:
         conditional = part.batch.conditional_covariances(precision)
         for group, counts in enumerate(part.batch.sum_by_pattern(part.design**2).T):
             lost[group] += _placed(conditional, part.batch.columns, counts, sample.time_count)
@@ -118,7 +115,7 @@ def _expected_statistics(
 ) -> tuple[Floats, Floats]:
     """The sums and cross-products of the residuals, had there been no missing values."""
     sums, scatter = np.zeros_like(means), np.zeros_like(precision)
-    for part in sample.merged:
+    for part in sample.parts:
         progress.check()
         residuals = part.values - part.design @ means
         if part.batch.missing_count:
