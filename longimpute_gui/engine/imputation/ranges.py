@@ -36,7 +36,7 @@ def possible(filling: Filling, study: Study, scale: Scale, is_inferred: bool) ->
     draws = filling.draws
     if len(draws) == 1:
         return replace(filling, draws=np.clip(draws, low, high), expected=expected)
-    is_moved = is_whole_number | (draws.min(axis=0) < low) | (draws.max(axis=0) > high)
+    is_moved = is_whole_number | (draws < low) | (draws > high)
     if not is_moved.any():
         return replace(filling, expected=expected)
 
@@ -46,7 +46,7 @@ def possible(filling: Filling, study: Study, scale: Scale, is_inferred: bool) ->
 
     keys = np.where(np.isnan(draws[0]), -1, study.groups[rows] * study.time_count + columns)
     draws = draws.copy()
-    for key in np.unique(keys[is_moved & (keys >= 0)]):
+    for key in np.unique(keys[is_moved.any(axis=0) & (keys >= 0)]):
         cells = np.flatnonzero(keys == key)
         draws[:, cells] = _keeping_mean(draws[:, cells], partial(nearest, cells))
     return replace(filling, draws=draws, expected=expected)

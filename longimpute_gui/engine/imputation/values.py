@@ -26,9 +26,9 @@ def expected(level: float, law: Normal, residuals: Floats, progress: Progress) -
     missing, precision = np.isnan(residuals), law.precisions[0]
     completed, variances = conditional_moments(residuals, precision, progress)
     rows, columns = np.nonzero(missing)
-    means, variances = completed[missing], variances[missing]
+    means, variances = completed[rows, columns], variances[rows, columns]
     distances = quadratic_forms(completed, precision)[rows]
-    counts = (~missing).sum(axis=1)[rows]
+    counts = len(precision) - np.bincount(rows)[rows]
     others = np.broadcast_to(law.counts, law.varying.shape)[law.varying][columns]
     widths = half_widths(variances, others, distances, counts, law.df, level)
     return np.array([means, means - widths, means + widths, means + np.sqrt(variances)])
@@ -74,13 +74,14 @@ def filled_values(
             ends.setdefault(law_after(assumption, own, other, int(end)), []).append(int(end))
         for law, alike in ends.items():
             subjects = members if len(ends) == 1 else members[np.isin(last[members], alike)]
-            rows, columns = np.nonzero(study.missing[subjects])
+            rows, columns = np.nonzero(study.missing.take(subjects, axis=0))
             spots = places[subjects[rows], columns]
             centres = law.means[0, columns]
             varies = law.varying[columns]
             values[spots[~varies]] = centres[~varies, None]
             if varies.any():
-                residuals = (study.values[subjects] - law.means[0])[:, law.varying]
+                residuals = study.values.take(subjects, axis=0).compress(law.varying, axis=1)
+                residuals -= law.means[0, law.varying]
                 filled = complete(law, residuals, progress.share(done, len(groups))).T
                 filled += centres[varies, None]
                 values[spots[varies]] = filled

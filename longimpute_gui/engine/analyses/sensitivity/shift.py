@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from longimpute_gui.engine.analyses.fit.fitting import Fitted
-from longimpute_gui.engine.common.arrays import Floats, Mask
+from longimpute_gui.engine.common.arrays import Floats, Ints, Mask
 from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.common.shared_options import ALPHA, LEVEL
 from longimpute_gui.engine.estimands.contrasts import Contrasts
@@ -52,11 +52,16 @@ class Response:
             EstimateTable.of(main.contrasts, estimate, se, df, self.settings[LEVEL], sides)
         )
 
-    def verdicts(self, deltas: Floats) -> Floats:
-        """1 or −1 where the estimate is significantly above or below 0, else 0."""
+    def _tests(self, deltas: Floats) -> tuple[Floats, Floats]:
+        """The estimates' signs, and their p, which is 1 where there is no test."""
         moved = self._moved(deltas)
         p = AdjustedTests(moved.contrasts, moved.t, moved.df, self.own).p
-        return np.asarray(np.sign(moved.estimate) * (p < self.settings[ALPHA]))
+        return np.sign(moved.estimate), np.nan_to_num(p, nan=1)
+
+    def verdicts(self, deltas: Floats) -> Floats:
+        """1 or −1 where the estimate is significantly above or below 0, else 0."""
+        signs, p = self._tests(deltas)
+        return np.asarray(signs * (p < self.settings[ALPHA]))
 
     @property
     def furthest(self) -> float:
@@ -70,19 +75,21 @@ class Response:
 
     def tipping_points(self, end: float) -> Floats:
         """Per contrast, the δ nearest to 0 on the way to `end` that changes its verdict, or NaN."""
-        from scipy.optimize import bisect
+        from scipy.optimize.elementwise import find_root
 
-        def has_changed(delta: float, k: int) -> int:
-            return -1 if self.verdicts(np.array([delta]))[k, 0] == verdicts[k, 0] else 1
+        def excess(deltas: Floats, rows: Ints) -> Floats:
+            """Of p over α. An estimate that has changed its sign has passed p = 1."""
+            signs, p = (np.diag(each[rows]) for each in self._tests(deltas))
+            return np.where(signs * verdicts[rows, 0] < 0, 1, p) - self.settings[ALPHA]
 
         grid = end * np.append(0, np.geomspace(1e-4, 1, _SEARCH_POINTS))
         verdicts = self.verdicts(grid)
         changed = verdicts != verdicts[:, :1]
         points = np.full(len(changed), np.nan)
-        for k in np.flatnonzero(changed.any(axis=1)):
-            step = int(changed[k].argmax())
-            before, after = grid[step - 1 : step + 1]
-            points[k] = bisect(has_changed, before, after, args=(k,), xtol=1e-10 * abs(after))
+        if len(rows := np.flatnonzero(changed.any(axis=1))):
+            ends = np.sort(grid[changed[rows].argmax(axis=1) - [[1], [0]]], axis=0)
+            close = {"xatol": 1e-14 * abs(end), "xrtol": 1e-10}
+            points[rows] = find_root(excess, tuple(ends), args=(rows,), tolerances=close).x
         return points
 
 

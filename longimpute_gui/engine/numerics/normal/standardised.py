@@ -52,7 +52,8 @@ class Standardised:
         squares = (moments.squares[:, varying] / sds[varying] ** 2).sum(axis=1)
         spreads = np.sqrt(ratio(squares, df[:, varying].sum(axis=1), 1.0))
         scales = np.outer(np.where(spreads > 0, spreads, 1.0), sds[varying])
-        deviations = (values - moments.means[groups])[:, varying] / scales[groups]
+        deviations = (values - moments.means.take(groups, axis=0)).compress(varying, axis=1)
+        deviations /= scales.take(groups, axis=0)
         return cls(deviations, times[varying], groups, varying, moments.means, scales)
 
     @property
