@@ -1,5 +1,7 @@
 """The command line. Opening the window loads no parser, and a command loads no Qt."""
 
+import atexit
+import gc
 import os
 import sys
 from collections.abc import Sequence
@@ -26,6 +28,7 @@ def main(argv: Sequence[str]) -> int:
             return _open_window(Path(argv[0]))
         from longimpute_gui.cli.commands import run
 
+        atexit.register(gc.freeze)  # or Python ends by searching all that it loaded for cycles
         run(argv)
     except DataProblem as problem:
         complain(str(problem))

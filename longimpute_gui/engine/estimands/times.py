@@ -38,7 +38,7 @@ def joined(nodes: Floats, values: Floats, times: Floats) -> Floats:
     from scipy.interpolate import PchipInterpolator
 
     if len(nodes) < 2:
-        return np.full(len(times), values[0])
+        return values.repeat(len(times), axis=0)
     return np.asarray(PchipInterpolator(nodes, values)(times))
 
 

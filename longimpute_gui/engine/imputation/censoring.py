@@ -90,8 +90,7 @@ def _at_planned_times(
     patterns, of_subject = find_patterns(group.missing)
     smooth, covariance = Smooth.over(times), np.eye(len(times))
 
-    def precisions(matrices: Floats) -> Floats:
-        whole = inverse(matrices)
+    def precisions(whole: Floats) -> Floats:
         return np.stack([observed_precisions(whole, missing) for missing in patterns], axis=-3)
 
     def fit(residuals: Floats) -> PrecisionDraw:
@@ -103,15 +102,17 @@ def _at_planned_times(
         prior = Prior(smooth.matrix, chains * blend_weight(len(times)))
         covariance = data.unit**2 * fit_normal(data.whole.sample, prior, 0, 2).covariance
         errors = fitted.covariance_errors[0] * data.unit**2 * np.sqrt(chains)
-        weights = precisions(covariance)
+        weights = precisions(inverse(covariance))
         total = np.tensordot(np.bincount(of_subject), weights, 1)
+        whiten = lower_inverse(np.asarray(np.linalg.cholesky(covariance)))
+        whitened = flat(whiten @ errors @ whiten.T)
 
         def draw(residuals: Floats) -> Floats:
             """A scoring step toward each chain's own values, and the error of that."""
-            pulls = np.einsum("cnv,nvw->cnw", residuals, weights[of_subject], optimize=True)
+            pulls = (residuals.swapaxes(0, 1) @ weights[of_subject]).swapaxes(0, 1)
             steps = flat(pulls.mT @ pulls - total) @ flat(errors).T / 2
-            changes = np.tensordot(steps + rng.standard_normal(steps.shape), errors, 1)
-            return precisions(_changed(covariance, changes))
+            changes = (steps + rng.standard_normal(steps.shape)) @ whitened
+            return precisions(_changed(whiten, changes.reshape(-1, *whiten.shape)))
 
         return draw
 
@@ -123,13 +124,11 @@ def _at_planned_times(
     return conditional_means(next(stacked), next(stacked), covariance).reshape(values.shape)
 
 
-def _changed(covariance: Floats, changes: Floats) -> Floats:
-    """Right to first order, and always positive definite."""
-    root = np.asarray(np.linalg.cholesky(covariance))
-    whiten = lower_inverse(root)
-    sizes, axes = np.linalg.eigh(whiten @ changes @ whiten.T)
+def _changed(whiten: Floats, changes: Floats) -> Floats:
+    """The precisions after whitened changes of a covariance: right to first order, and positive."""
+    sizes, axes = np.linalg.eigh(changes)
     sizes = np.clip(sizes, -2, 3)
-    halves = root @ axes * np.sqrt(np.where(sizes > 0, 1 + sizes, np.exp(sizes)))[:, None]
+    halves = whiten.T @ axes / np.sqrt(np.where(sizes > 0, 1 + sizes, np.exp(sizes)))[:, None]
     return np.asarray(halves @ halves.mT)
 
 

@@ -77,7 +77,7 @@ def curve_findings(
     for group, period in enumerate(support):
         nodes, times = period.times, smooth_times(period.start, period.end, period.times)
         tables = np.array([table[group, np.isin(study.times, nodes)] for table in means.values()])
-        curves = back(np.array([_through(nodes, row, times, degree) for row in tables]))
+        curves = back(_through(nodes, tables, times, degree))
         layers[group] = _lines(times, curves)
         if fillable(study)[study.members[group]].any():
             gaps[group] = _lines(times, curves - curves[0])
@@ -89,7 +89,7 @@ def curve_findings(
             ends[-1] = np.where(own[-1], np.nan, ends[-1])
         if reference is not None:
             limits = reference.at(nodes).table(settings[LEVEL])
-            line = _through(nodes, limits.estimate[group], times, degree)
+            (line,) = _through(nodes, limits.estimate[[group]], times, degree)
             width = np.interp(times, nodes, limits.half_width[group])
             label = f"{percent(settings[LEVEL])} band with no filling"
             layers[group].insert(
@@ -121,12 +121,14 @@ def curve_findings(
 
 
 def _through(nodes: Floats, means: Floats, times: Floats, degree: int | None) -> Floats:
-    if np.isnan(means).any():
-        return np.full(len(times), np.nan)
+    """A curve for each row of `means`, which is NaN if any of them is."""
+    known, curves = ~np.isnan(means).any(axis=1), np.full((len(means), len(times)), np.nan)
     if degree is None:
-        return joined(nodes, means, times)
-    basis = Polynomials.on(nodes, min(degree, len(nodes) - 1))
-    return np.asarray(basis.at(times) @ (means @ basis.at_nodes))
+        curves[known] = joined(nodes, means[known].T, times).T
+    else:
+        basis = Polynomials.on(nodes, min(degree, len(nodes) - 1))
+        curves[known] = means[known] @ basis.at_nodes @ basis.at(times).T
+    return curves
 
 
 def _lines(times: Floats, curves: Floats) -> list[Layer]:
