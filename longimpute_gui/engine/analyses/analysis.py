@@ -85,6 +85,7 @@ class Analysis:
     title: str
     activity: str = ""  # what is going on meanwhile
     switch: Option[bool] | None = None
+    cost: float = 1.0  # roughly, beside the first analysis
     selectors: tuple[Selector[Method], ...] = ()
     options: tuple[Option[Any], ...] = ()
     output_words: tuple[str, ...] = ()  # that the command line needs to repeat it

@@ -37,8 +37,9 @@ def perform(
     job = planning.job_for(request, study)
     require_answers(job, progress)
     analyses = planning.analyses_of(job)
+    shares = progress.stages(*(each.cost for each in analyses))
     with planning.explained(job):
-        outcomes = [a.run(job, progress.share(k, len(analyses))) for k, a in enumerate(analyses)]
+        outcomes = [each.run(job, share) for each, share in zip(analyses, shares, strict=True)]
     main = outcomes[0]
     suspects = Findings(notices=suspect_notices(job, progress.part(1, 1)))
     findings = sum((each.findings for each in outcomes), suspects)

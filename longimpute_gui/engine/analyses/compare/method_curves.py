@@ -69,6 +69,7 @@ def curve_findings(
 
     degree, back = settings[DEGREE], scale_of(settings).back
     reference, support = _unfilled_fit(study, settings, progress), planned_support(study)
+    limits = reference and reference.at(study.times).table(settings[LEVEL])
     layers, gaps, ends = {}, {}, []
     sides = None
     if study.censored.any():
@@ -76,21 +77,21 @@ def curve_findings(
         remark += f" {BOUNDS_NOTE}"
     for group, period in enumerate(support):
         nodes, times = period.times, smooth_times(period.start, period.end, period.times)
-        tables = np.array([table[group, np.isin(study.times, nodes)] for table in means.values()])
+        columns = np.isin(study.times, nodes)
+        tables = np.array([table[group, columns] for table in means.values()])
         curves = back(_through(nodes, tables, times, degree))
         layers[group] = _lines(times, curves)
         if fillable(study)[study.members[group]].any():
             gaps[group] = _lines(times, curves - curves[0])
         ends.append(curves[:, -1])
         if sides is not None:
-            own = sides[group, np.isin(study.times, nodes)]
+            own = sides[group, columns]
             x, marks = nodes[np.abs(own) > 0], own[np.abs(own) > 0].astype(np.intp)
             layers[group].append(Points(x, np.interp(x, times, curves[0]), censoring=marks))
             ends[-1] = np.where(own[-1], np.nan, ends[-1])
-        if reference is not None:
-            limits = reference.at(nodes).table(settings[LEVEL])
-            (line,) = _through(nodes, limits.estimate[[group]], times, degree)
-            width = np.interp(times, nodes, limits.half_width[group])
+        if limits is not None:
+            (line,) = _through(nodes, limits.estimate[None, group, columns], times, degree)
+            width = np.interp(times, nodes, limits.half_width[group, columns])
             label = f"{percent(settings[LEVEL])} band with no filling"
             layers[group].insert(
                 0,

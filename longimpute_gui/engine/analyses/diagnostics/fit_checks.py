@@ -150,12 +150,12 @@ def _run(job: Job, progress: Progress) -> Outcome:
     findings = Findings(
         blocks=(
             Heading(DIAGNOSTICS.label),
-            _filled_block(fitted, progress.part(0, 0.4)),
+            _filled_block(fitted, progress.part(0, 0.8)),
             *_residual_blocks(fitted, residuals),
         )
     )
     data: dict[str, Any] = {"poor_fits": None}
-    if (own := subject_curves(fitted, progress.part(0.4, 1))) is None:
+    if (own := subject_curves(fitted, progress.part(0.8, 1))) is None:
         text = "The values are too few or too regular to give each subject a curve of its own."
         return Outcome(
             findings + Findings(blocks=(Paragraph(text),), notices=(Notice(text),)), data
@@ -179,4 +179,4 @@ def _run(job: Job, progress: Progress) -> Outcome:
     return Outcome(findings, data)
 
 
-ANALYSIS = Analysis(title=DIAGNOSTICS.label, switch=DIAGNOSTICS, run=_run)
+ANALYSIS = Analysis(title=DIAGNOSTICS.label, switch=DIAGNOSTICS, cost=0.5, run=_run)

@@ -164,13 +164,13 @@ def _run(job: Job, progress: Progress) -> Outcome:
         groups += losing
     scenarios = []
     for done, group in enumerate(groups):
-        progress.part(0.6, 1).at(done / len(groups))
+        share = progress.part(0.6, 0.9).share(done, len(groups))
         shifted = np.array([group in (None, each) for each in range(study.group_count)])
         moved = response(fitted, question, contrasts, expected, shifted)
         ends = given or (-moved.furthest, moved.furthest)
-        scenarios.append(
-            ShiftScenario(group, moved, np.array(list(map(moved.tipping_points, ends))))
-        )
+        points = np.array([moved.tipping_points(end) for end in share.over(ends)])
+        scenarios.append(ShiftScenario(group, moved, points))
+    progress.at(0.9)
 
     words = fitted.words
     span = span_words(words, given)
@@ -198,10 +198,14 @@ def _run(job: Job, progress: Progress) -> Outcome:
         f"{quantity_words(words, question)}."
     )
     deltas = _steps(low, high, _STEPS)
-    data = [entry for each in scenarios for entry in _data(study, each, deltas)]
+    data = [
+        entry
+        for each in progress.part(0.95, 1).over(scenarios)
+        for entry in _data(study, each, deltas)
+    ]
     return Outcome(Findings((conclusion,), blocks, methods=(method,)), {"sensitivity": data})
 
 
 ANALYSIS = Analysis(
-    title=SENSITIVITY.label, switch=SENSITIVITY, options=(DELTA, DELTA_GROUP), run=_run
+    title=SENSITIVITY.label, switch=SENSITIVITY, cost=0.7, options=(DELTA, DELTA_GROUP), run=_run
 )
