@@ -88,7 +88,7 @@ class Batch:
 
     def conditional_covariances(self, precision: Floats) -> Floats:
         """Per pattern, of the missing values given the rest: only a k × k block is inverted."""
-        return inverse(self.blocks(with_spare(with_spare(precision).T)).T)
+        return np.asarray(np.linalg.inv(self.blocks(with_spare(with_spare(precision).T)).T))
 
     def completed(self, residuals: Floats, precision: Floats, covariances: Floats) -> Floats:
         """This batch's `residuals`, with conditional means where values are missing."""

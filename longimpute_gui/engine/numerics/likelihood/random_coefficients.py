@@ -129,7 +129,8 @@ class MixedData:
             return np.eye(size)
         variance = (self.squares - explained) / left
         spreads, axes = np.linalg.eigh(symmetric(scatter / variance - noise) / subjects)
-        return np.asarray(axes * np.sqrt(np.maximum(spreads, 0.05)))
+        least = min(0.05, subjects**-0.5)  # 0 is stationary, so stay about an SE above it
+        return np.asarray(axes * np.sqrt(np.maximum(spreads, least)))
 
 
 class MixedEvaluation(Evaluation):
