@@ -74,13 +74,13 @@ def filled_values(
             ends.setdefault(law_after(assumption, own, other, int(end)), []).append(int(end))
         for law, alike in ends.items():
             subjects = members if len(ends) == 1 else members[np.isin(last[members], alike)]
-            rows, columns = np.nonzero(study.missing.take(subjects, axis=0))
+            rows, columns = np.nonzero(study.missing[subjects])
             spots = places[subjects[rows], columns]
             centres = law.means[0, columns]
             varies = law.varying[columns]
             values[spots[~varies]] = centres[~varies, None]
             if varies.any():
-                residuals = study.values.take(subjects, axis=0).compress(law.varying, axis=1)
+                residuals = study.values[subjects].compress(law.varying, axis=1)
                 residuals -= law.means[0, law.varying]
                 filled = complete(law, residuals, progress.share(done, len(groups))).T
                 filled += centres[varies, None]

@@ -63,17 +63,6 @@ class Batch:
     def starts(self) -> Ints:
         return np.searchsorted(self.pattern, np.arange(len(self.columns)))
 
-    @cached_property
-    def by_column(self) -> tuple[Ints, Ints]:
-        """Columns × any number: the rows that lack each. And k × rows: their flat places in it."""
-        columns = self.row_columns.T.ravel()
-        order, counts = stable_order(columns), np.bincount(columns)
-        starts = counts.max() * np.arange(len(counts)) - (np.cumsum(counts) - counts)
-        places, rows = np.empty_like(order), np.zeros(len(counts) * counts.max(), dtype=np.intp)
-        places[order] = np.arange(len(order)) + starts.repeat(counts)
-        rows[places] = np.tile(np.arange(len(self.rows)), self.missing_count)
-        return rows.reshape(len(counts), -1), places.reshape(self.missing_count, -1)
-
     def sum_by_pattern(self, per_row: Floats) -> Floats:
         return np.add.reduceat(per_row, self.starts)
 
@@ -83,7 +72,7 @@ class Batch:
         places = columns[:, None] * precisions.shape[1] + columns
         blocks = precisions.reshape(-1, *precisions.shape[2:]).take(places, axis=0)
         # Padding is independent of all else.
-        np.einsum("kkp...->kp...", blocks)[columns == len(precisions) - 1] = 1
+        np.einsum("kkp...->kp...", blocks)[columns == precisions.shape[1] - 1] = 1
         return blocks
 
     def conditional_covariances(self, precision: Floats) -> Floats:
@@ -173,8 +162,7 @@ def conditional_moments(
     means, variances = np.empty(residuals.shape), np.zeros((len(residuals), len(precision) + 1))
     for batch in progress.over(batches(np.isnan(residuals))):
         covariances = batch.conditional_covariances(precision)
-        own = residuals.take(batch.rows, axis=0)
-        means[batch.rows] = batch.completed(own, precision, covariances)
+        means[batch.rows] = batch.completed(residuals[batch.rows], precision, covariances)
         diagonals = np.linalg.diagonal(covariances).take(batch.pattern, axis=0)
         variances[batch.rows[:, None], batch.row_columns] = diagonals
     return means, variances[:, :-1]

@@ -10,7 +10,7 @@ from functools import cached_property
 
 import numpy as np
 
-from longimpute_gui.engine.common.arrays import Floats, Ints, Mask
+from longimpute_gui.engine.common.arrays import Floats, Ints
 from longimpute_gui.engine.common.progress import SILENT, Progress
 from longimpute_gui.engine.numerics.patterns import (
     BATCH_NUMBERS,
@@ -70,12 +70,38 @@ class Sample:
         progress.check()
         missing = np.isnan(values)
         times = values.shape[1]
-        design = np.eye(group_count).take(groups, axis=0)
+        design = np.eye(group_count)[groups]
         if columns is not None:
             design = (design[:, :, None] * columns[:, None]).reshape(len(values), -1)
         lead = design.shape[1]
-        table = np.hstack([design, np.where(missing, 0, values)])
-        table, masks, size, rank, df = _reduced(table, missing, progress)
+        width = lead + times
+        patterns, of_subject = find_patterns(missing)
+        counts = np.bincount(of_subject)
+        ends = np.cumsum(counts)
+        is_crowded = counts > 2 * width
+        subjects = np.hstack([design, np.where(missing, 0, values)])
+        order = stable_order(of_subject)
+        kept = order[np.repeat(~is_crowded, counts)]
+        tables, masks = [subjects[kept]], [missing[kept]]
+        ranks, dfs = [np.full(len(kept), -1)], [np.zeros(len(kept))]
+        sizes = [np.ones(len(kept))]
+        step = max(width, BATCH_NUMBERS // width)
+        for pattern in np.flatnonzero(is_crowded):
+            used = np.flatnonzero(np.append(np.ones(lead, bool), ~patterns[pattern]))
+            factor = np.empty((0, len(used)))
+            for start in range(ends[pattern] - counts[pattern], ends[pattern], step):
+                progress.check()
+                piece = subjects[order[start : min(start + step, ends[pattern])]][:, used]
+                factor = np.asarray(np.linalg.qr(np.vstack([factor, piece]), mode="r"))
+            reduced = np.zeros((width, width))
+            reduced[: len(used), used] = factor
+            tables.append(reduced)
+            masks.append(np.broadcast_to(patterns[pattern], (width, times)))
+            ranks.append(np.maximum(np.arange(width) - len(used), -1))
+            dfs.append(counts[pattern] - np.arange(width, dtype=float))
+            sizes.append(counts[pattern] * (np.arange(width) == 0.0))
+        table = np.vstack(tables)
+        (size, rank, df) = map(np.concatenate, (sizes, ranks, dfs))
         parts = tuple(
             Part(
                 batch,
@@ -85,38 +111,7 @@ class Sample:
                 rank[batch.rows],
                 df[batch.rows],
             )
-            for batch in batches(masks, times * max(times, 20))
+            for batch in batches(np.vstack(masks), times * max(times, 20))
         )
         group_sizes = np.bincount(groups, minlength=group_count).astype(float)
-        return cls(parts, group_sizes, times, values.size - int(np.count_nonzero(missing)))
-
-
-def _reduced(
-    table: Floats, missing: Mask, progress: Progress
-) -> tuple[Floats, Mask, Floats, Ints, Floats]:
-    """The rows of design and values, their missing values, and a `Part`'s last three fields."""
-    width = table.shape[1]
-    patterns, of_subject = find_patterns(missing)
-    counts, order = np.bincount(of_subject), stable_order(of_subject)
-    is_crowded, ends = counts > 2 * width, np.cumsum(counts)
-    kept, crowded = order[np.repeat(~is_crowded, counts)], np.flatnonzero(is_crowded)
-    is_used = np.ones((len(crowded), width), dtype=bool)
-    is_used[:, width - missing.shape[1] :] = ~patterns[crowded]
-    factors, step = np.zeros((len(crowded), width, width)), max(width, BATCH_NUMBERS // width)
-    for factor, used, end, count in zip(
-        factors, is_used, ends[crowded], counts[crowded], strict=True
-    ):
-        root = np.empty((0, np.count_nonzero(used)))
-        for start in range(end - count, end, step):
-            progress.check()
-            piece = table.take(order[start : min(start + step, end)], axis=0)[:, used]
-            root = np.asarray(np.linalg.qr(np.concatenate([root, piece]), mode="r"))
-        factor[: len(root), used] = root
-    rows, sizes = np.arange(width), counts[crowded, None]
-    return (
-        np.concatenate([table[kept], factors.reshape(-1, width)]),
-        np.concatenate([missing[kept], patterns[crowded].repeat(width, axis=0)]),
-        np.append(np.ones(len(kept)), sizes * (rows == 0)),
-        np.append(np.full(len(kept), -1), np.maximum(rows - is_used.sum(axis=1)[:, None], -1)),
-        np.append(np.zeros(len(kept)), sizes - rows),
-    )
+        return cls(parts, group_sizes, times, int(values.size - missing.sum()))

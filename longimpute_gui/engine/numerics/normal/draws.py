@@ -4,7 +4,7 @@ import numpy as np
 
 from longimpute_gui.engine.common.arrays import Floats
 from longimpute_gui.engine.common.progress import Progress
-from longimpute_gui.engine.numerics.linear import SingularCovariance
+from longimpute_gui.engine.numerics.linear import SingularCovariance, flat
 from longimpute_gui.engine.numerics.patterns import Batch, batches, with_spare
 from longimpute_gui.engine.numerics.sample import Part, Sample
 
@@ -27,7 +27,7 @@ def draw_missing(
     for batch in progress.over(batches(missing, precisions[:, 0].size)):
         if batch.missing_count:
             noise = rng.standard_normal((batch.missing_count, len(batch.rows), len(means)))
-            drawn = _drawn(batch, table.take(batch.rows, axis=0), weights, noise)
+            drawn = _drawn(batch, table[batch.rows], weights, noise)
             draws[places[batch.rows, batch.row_columns.T]] = drawn
     return draws[:-1].T
 
@@ -45,8 +45,9 @@ def draw_cross_products(
             table = np.hstack([values, part.design])
             drawn = _drawn(batch, table, weights, _noise(part, len(means), rng))
             rows[:, np.arange(len(table)), batch.row_columns.T] = drawn.transpose(2, 0, 1)
-        sums += (part.design.T @ rows)[..., :-1]
-        scatter += (rows.mT @ rows)[:, :-1, :-1]
+        rows = rows[..., :-1]
+        sums += part.design.T @ rows
+        scatter += rows.mT @ rows
     return sums, scatter
 
 
@@ -63,9 +64,9 @@ def _noise(part: Part, count: int, rng: np.random.Generator) -> Floats:
 def _pull_weights(means: Floats, precisions: Floats) -> Floats:
     """They take a row [values, spare, design] to precision·(values − mean), per time and chain."""
     count, columns, times = means.shape
-    weights = np.zeros((times + 1, times + 1 + columns, count))
+    weights = np.zeros((times + 1 + columns, times + 1, count))
     weights[:times, :times] = precisions.T
-    weights[:times, times + 1 :] = -(means @ precisions).T
+    weights[times + 1 :, :times] = -(means @ precisions).transpose(1, 2, 0)
     return weights
 
 
@@ -74,9 +75,8 @@ def _drawn(batch: Batch, table: Floats, weights: Floats, noise: Floats) -> Float
 
     The blocks are tiny and many, so the loops run over their elements and not over the blocks.
     """
-    rows, places = batch.by_column
-    pulls = table.take(rows, axis=0) @ weights[: len(rows)]
-    result = pulls.reshape(-1, noise.shape[-1]).take(places, axis=0)
+    pulls = (table @ flat(weights)).reshape(-1, *weights.shape[1:])
+    result = pulls[np.arange(len(table)), batch.row_columns.T]
     factor, lower = batch.blocks(weights), []
     for j in range(batch.missing_count):
         column = factor[j:, j]
