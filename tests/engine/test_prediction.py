@@ -93,6 +93,18 @@ def test_a_far_subject_does_not_move_its_own_centiles():
     assert any("far outside" in text for text in inside.data["notices"])
 
 
+@pytest.mark.parametrize(("count", "shift"), [(16, 0), (16, 40), (300, 0), (300, 40)])
+def test_among_groups_a_subject_has_the_centiles_that_it_would_have_if_left_out(count, shift):
+    values = unfinished(lines(count) + 9 * np.sin(TIMES))
+    values[0] += shift
+    groups = [str(row // 8) for row in range(count)]
+    inside, outside = (
+        [x.y for x in run(made).report.graphs[0].layers if x.feature is Feature.CENTILES]
+        for made in (sheet(values, groups=groups), sheet(values, out=[0], groups=groups))
+    )
+    assert np.abs(np.subtract(inside, outside)).max() < 0.02 * np.nanstd(values[1:, 0])
+
+
 def test_new_subjects_lie_beyond_the_outer_centiles_of_a_small_group_as_often_as_they_should():
     centiles = []
     for seed in range(40):

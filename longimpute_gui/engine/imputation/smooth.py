@@ -13,7 +13,6 @@ from longimpute_gui.engine.common.memory import remembered
 from longimpute_gui.engine.common.progress import Progress
 from longimpute_gui.engine.imputation.parameters import Normal, constant_notice, groups_to_fill
 from longimpute_gui.engine.imputation.values import expected_under
-from longimpute_gui.engine.numerics.likelihood.planned import PlannedEvaluation
 from longimpute_gui.engine.numerics.likelihood.smooth import Smooth
 from longimpute_gui.engine.numerics.linear import inverse
 from longimpute_gui.engine.numerics.means.laplace import drawn_parameters
@@ -126,23 +125,12 @@ def varying_times(study: Study) -> Mask:
 
 
 def _shared_fit(
-    study: Study, progress: Progress, rough: bool, start: Guide | None
+    study: Study, progress: Progress, rough: bool, near: Guide | None
 ) -> MeansFit | None:
     if study.group_count > 1 and study.time_count > 1:
         with suppress(np.linalg.LinAlgError):
-            data = pooled(study, progress).data
-            return smooth_fit(data, rough) if start is None else _refit(start.smooth, data)
+            return smooth_fit(pooled(study, progress).data, rough, near and near.smooth)
     return None
-
-
-def _refit(start: Smooth, data: MeansData) -> MeansFit:
-    """The two passes of `smooth_fit` in a few steps. A start that bends gets these data's shape."""
-    if start.timings.any():
-        means = (
-            data.centres + data.unit * PlannedEvaluation(data.whole, start).strata[0].means[0, 0]
-        )
-        start = replace(start.following(means), parameters=start.parameters)
-    return smooth_fit_from(start, data)
 
 
 def smooth_findings(study: Study, models: Mapping[int, SmoothModel]) -> Findings:

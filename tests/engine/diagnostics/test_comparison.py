@@ -1,11 +1,14 @@
+from contextlib import nullcontext
 from dataclasses import replace
+from unittest.mock import Mock
 
 import numpy as np
 import pytest
 
-from longimpute_gui.engine.analyses.compare import hiding
+from longimpute_gui.engine.analyses.compare import comparison, hiding
 from longimpute_gui.engine.analyses.methods import IMPUTERS
 from longimpute_gui.engine.common.problems import DataProblem, Offer
+from longimpute_gui.engine.imputation import smooth
 from longimpute_gui.engine.report.charts import Line
 from longimpute_gui.engine.study.intake import study_from_arrays
 from tests.engine.diagnostics.support import graph, prose, run
@@ -106,6 +109,19 @@ def test_a_seed_repeats_the_result_in_any_order_of_subjects():
     values = growth(30, 4)[0]
     one, other = (scores(run("compare", v, rounds=3)) for v in (values, values[::-1]))
     assert all(one[name]["error"] == pytest.approx(other[name]["error"]) for name in one)
+
+
+def test_the_methods_share_their_fits_and_score_as_they_would_alone(monkeypatch):
+    values = np.exp(growth(45, 4)[0] / 5)
+    values[:15, 3] = NAN
+    study = study_from_arrays(values, groups=np.arange(45) // 15)
+    fits = Mock(wraps=smooth.smooth_models)
+    monkeypatch.setattr(smooth, "smooth_models", fits)
+    shared, count = scores(run("compare", study, rounds=2)), fits.call_count
+    for module in (hiding, comparison):
+        monkeypatch.setattr(module, "remembering", nullcontext)
+    assert scores(run("compare", study, rounds=2)) == shared
+    assert fits.call_count - count == 2 * count > 0
 
 
 def test_a_method_that_cannot_run_is_named_and_the_rest_go_on():

@@ -14,6 +14,7 @@ from longimpute_gui.engine.imputation.log_normal import highest_by_time
 from longimpute_gui.engine.imputation.modelled import Modelled
 from longimpute_gui.engine.imputation.smooth import Guide
 from longimpute_gui.engine.numerics.linear import inverse
+from longimpute_gui.engine.numerics.moments import ratio
 from longimpute_gui.engine.study.limits import inferred_range
 from longimpute_gui.engine.study.log_fit import suitable_logs
 from longimpute_gui.engine.study.scale import scale_of
@@ -22,6 +23,7 @@ from longimpute_gui.engine.study.support import own_support, planned_support
 
 # The share of a variance below which a subject is too slight to be worth a refit.
 _SLIGHT = 0.02
+_GREAT = 0.2  # and above which the fit with it may be another maximum than the fit without
 _SWEEPS = 30
 
 
@@ -105,12 +107,12 @@ class Reference:
             return whole
         means, covariance, _ = whole.at(subject.times)
         squares = (self.values_of(subject) - means) ** 2
-        variances = np.diag(covariance)
-        parts = variances + np.nan_to_num(squares)
-        if not (parts > _SLIGHT * whole.size * variances).any():
+        part = 1 + ratio(np.nan_to_num(squares), np.diag(covariance), 0.0).max()
+        if part <= _SLIGHT * whole.size:
             return whole
-        sways_all = bool((parts > _SLIGHT * whole.df * variances).any())
-        guide = whole.guide and whole.guide._replace(is_start=sways_all)
+        guide = None
+        if whole.guide is not None and part < _GREAT * whole.df:
+            guide = whole.guide._replace(is_start=part > _SLIGHT * whole.df)
         others = np.arange(self._scattered.subject_count) != self._places[subject.place]
         return law_of(self._scattered.subjects(others), subject.group, self._progress, guide)
 

@@ -66,13 +66,19 @@ def working_fit(data: MeansData, *, is_free: bool = False, stratified: bool = Fa
     return blended(_with_strata(smooth_fit(data), stratified, _CLOSE))
 
 
-def smooth_fit(data: MeansData, rough: bool = False) -> MeansFit:
-    """A first pass takes the mean curve to be straight. If it bends, a second follows it."""
+def smooth_fit(data: MeansData, rough: bool = False, near: Smooth | None = None) -> MeansFit:
+    """A first pass takes the mean curve to be straight. If it bends, a second follows it.
+
+    That takes few steps from `near`, the fit to nearly the same data.
+    """
     fit = smooth_fit_from(Smooth.over(data.times), data, rough=True)
     data.progress.at(0.35)
     start = cast(Smooth, fit.point.covariance)
     if _bends(fit, start.places):
-        return smooth_fit_from(start.following(fit.means.mean(axis=0)), data, rough)
+        start = start.following(fit.means.mean(axis=0))
+        if near is not None and near.timings.any():
+            start = replace(start, parameters=near.parameters)
+        return smooth_fit_from(start, data, rough)
     return fit if rough else smooth_fit_from(start, data)
 
 
