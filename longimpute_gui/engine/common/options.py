@@ -188,9 +188,6 @@ class Settings:
 
     values: Mapping[str, object] = field(default_factory=dict)
 
-    def __hash__(self) -> int:
-        return hash(frozenset(self.values))
-
     def __getitem__(self, option: Option[T]) -> T:
         return option.checked(self.values.get(option.name))
 

@@ -80,11 +80,14 @@ def smooth_models(
     order, varying, models = canonical_order(study), varying_times(study), {}
     guiding, *shares = progress.stages(3, *(1 for _ in groups))
     shared = None
-    if known is not None and not np.array_equal(known.times, study.times[varying]):
+    all_spread = study.moments.squares[groups].any(axis=1).all()
+    if known is not None and not (all_spread and np.array_equal(known.times, study.times[varying])):
         known = None
-    if known is None or known.is_start or not study.moments.squares[groups].any(axis=1).all():
+    if known is None or known.is_start:
         shared = _shared_fit(study.columns(varying), guiding, hasty, known)
-        known = shared and Guide(cast(Smooth, shared.point.covariance), shared.data.times)
+        known = None
+        if shared is not None:
+            known = Guide(cast(Smooth, shared.point.covariance), shared.data.times)
     for group, share in zip(groups, shares, strict=True):
         members = order[(study.groups[order] == group) & study.measured[order]]
         fit, means = shared, study.moments.means[group].copy()
@@ -129,7 +132,7 @@ def _shared_fit(
 ) -> MeansFit | None:
     if study.group_count > 1 and study.time_count > 1:
         with suppress(np.linalg.LinAlgError):
-            return smooth_fit(pooled(study, progress).data, rough, near and near.smooth)
+            return smooth_fit(pooled(study, progress).data, rough, near.smooth if near else None)
     return None
 
 

@@ -28,7 +28,7 @@ def expected(level: float, law: Normal, residuals: Floats, progress: Progress) -
     rows, columns = np.nonzero(missing)
     means, variances = completed[rows, columns], variances[rows, columns]
     distances = quadratic_forms(completed, precision)[rows]
-    counts = len(precision) - np.bincount(rows)[rows]
+    counts = len(precision) - np.bincount(rows).astype(float)[rows]
     others = np.broadcast_to(law.counts, law.varying.shape)[law.varying][columns]
     widths = half_widths(variances, others, distances, counts, law.df, level)
     return np.array([means, means - widths, means + widths, means + np.sqrt(variances)])

@@ -73,7 +73,7 @@ class Batch:
         blocks = precisions.reshape(-1, *precisions.shape[2:]).take(places, axis=0)
         # Padding is independent of all else.
         np.einsum("kkp...->kp...", blocks)[columns == precisions.shape[1] - 1] = 1
-        return blocks
+        return np.asarray(blocks)
 
     def conditional_covariances(self, precision: Floats) -> Floats:
         """Per pattern, of the missing values given the rest: only a k × k block is inverted."""
@@ -94,7 +94,7 @@ class Batch:
         missing = with_spare(whiten).T[self.columns]
         grams = missing @ missing.mT
         np.einsum("pkk->pk", grams)[self.columns == len(whiten)] = 1
-        roots = np.linalg.cholesky(grams)
+        roots = np.asarray(np.linalg.cholesky(grams))
         return lower_inverse(roots) @ missing, 2 * np.log(np.linalg.diagonal(roots)).sum(axis=1)
 
 

@@ -4,11 +4,9 @@ import numpy as np
 
 from longimpute_gui.engine.common import citations
 from longimpute_gui.engine.common.arrays import Floats, Ints
-from longimpute_gui.engine.common.memory import remembered
 from longimpute_gui.engine.common.options import Kind, Option, Settings
 from longimpute_gui.engine.common.progress import Progress
 from longimpute_gui.engine.common.shared_options import ALPHA, DEGREE, LEVEL, SEED
-from longimpute_gui.engine.estimands.curves import Curves
 from longimpute_gui.engine.imputation.base import Filling, Imputer
 from longimpute_gui.engine.models.coefficients import BASIS, CENTER, coefficient_table, degree_table
 from longimpute_gui.engine.models.datasets import Datasets
@@ -33,27 +31,17 @@ def _check(study: Study, settings: Settings) -> None:
     rao.MODEL.check(study, settings)
 
 
-@remembered
-def _regressed(
-    study: Study, settings: Settings, progress: Progress
-) -> tuple[Study, Curves, Floats, Floats]:
-    """The complete subjects, their curves, and everyone's fitted and filled values."""
+def _fill(study: Study, settings: Settings, progress: Progress) -> Filling:
     complete = study.subjects(study.complete)
     curves = rao.MODEL.fit(Datasets(complete), settings, progress.part(0, 0.3))
     fitted = curves.at(study.times).values[study.groups]
     covariance = rao.sample_moments(complete).covariance
     filled = conditional_means(study.values, fitted, covariance, progress.part(0.3, 1))
-    return complete, curves, fitted, filled
-
-
-def _fill(study: Study, settings: Settings, progress: Progress) -> Filling:
-    complete, curves, fitted, filled = _regressed(study, settings.without([RESIDUAL]), progress)
     incomplete = np.flatnonzero(~study.complete)
     blocks: list[Block] = []
     data = {}
     if settings[RESIDUAL] and len(incomplete):
         donors = _draw_donors(study, np.random.default_rng(settings[SEED]))[incomplete]
-        filled = filled.copy()
         filled[incomplete] += study.values[donors] - fitted[donors]
         subjects, givers = study.ids[incomplete], study.ids[donors]
         blocks.append(Table("Donors", (texts("Subject", subjects), texts("Donor", givers))))

@@ -15,7 +15,7 @@ from longimpute_gui.engine.common.shared_options import HASTY, UNTIL
 from longimpute_gui.engine.numerics.bases.basis import Basis
 from longimpute_gui.engine.numerics.bases.visits import Visits
 from longimpute_gui.engine.numerics.likelihood.planned import MOST_FREE_TIMES
-from longimpute_gui.engine.numerics.linear import dependent_columns, gram
+from longimpute_gui.engine.numerics.linear import dependent_columns
 from longimpute_gui.engine.numerics.means.fixed_effects import FixedEffects
 from longimpute_gui.engine.numerics.means.model import MeansData, MeansFit
 from longimpute_gui.engine.numerics.means.working_covariance import (
@@ -67,10 +67,9 @@ def estimable_times(study: Study) -> Mask:
     if any(each.by_time for each in study.covariates):
         columns = fixed_effects(study, Visits(study.times)).design.terms[0].columns
         for time in range(study.anchored, study.time_count):
-            used = np.ones(columns.shape[1], dtype=bool)
-            used[: study.group_count] = study.counts[:, time] > 0
-            scatter = gram(columns.compress(study.observed[:, time], axis=0))
-            kept[time] = not dependent_columns(scatter[used][:, used]).any()
+            own = columns[study.observed[:, time]]
+            own = np.delete(own, np.flatnonzero(study.counts[:, time] == 0), axis=1)
+            kept[time] = not dependent_columns(own.T @ own).any()
     return kept
 
 

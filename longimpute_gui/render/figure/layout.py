@@ -246,11 +246,9 @@ class Layout:
         return _Grid(box, columns, (width, height), x_ticks, y_ticks)
 
     def _set_ticks(self, axis: Axis, ticks: Ticks, outer: bool) -> None:
-        axis.set_visible(outer or self._contents.grid_lines)
-        if not axis.get_visible():
-            return
         if not outer:
-            ticks = Ticks(ticks.places, [""] * len(ticks.places))
+            places = ticks.places if self._contents.grid_lines else []
+            ticks = Ticks(places, [""] * len(places))
         axis.set_ticks(ticks.places, ticks.labels)
         if ticks.minor:
             # One line of markers is many times quicker than a tick for each.

@@ -27,8 +27,6 @@ class Contender:
 
 
 def _of_imputer(imputer: Imputer, name: str = "", title: str = "", **fixed: object) -> Contender:
-    fixed |= {"imputations": 20, "hasty": True}
-
     def draw(study: Study, settings: Settings, progress: Progress) -> Floats:
         return draws_of(imputer, study, Settings({**settings.values, **fixed}), progress)
 
@@ -51,7 +49,7 @@ def _carried_forward(study: Study, settings: Settings, progress: Progress) -> Fl
 
 
 CONTENDERS = (
-    *map(_of_imputer, IMPUTERS),
+    *(_of_imputer(imputer, imputations=20, hasty=True) for imputer in IMPUTERS),
     _of_imputer(
         regression.IMPUTER, "regression-no-residual", "Regression, no residual", residual=False
     ),

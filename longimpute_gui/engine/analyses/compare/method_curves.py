@@ -69,7 +69,7 @@ def curve_findings(
 
     degree, back = settings[DEGREE], scale_of(settings).back
     reference, support = _unfilled_fit(study, settings, progress), planned_support(study)
-    limits = reference and reference.at(study.times).table(settings[LEVEL])
+    limits = None if reference is None else reference.at(study.times).table(settings[LEVEL])
     layers, gaps, ends = {}, {}, []
     sides = None
     if study.censored.any():

@@ -81,9 +81,7 @@ class Reference:
             self._scattered = self._inner.with_values(values)
         self._places = np.cumsum(study.measured) - 1
         self._laws: dict[tuple[Study, int], Law] = {}
-        self._guides: dict[
-            tuple[Study, bytes], Guide | None
-        ] = {}  # by the times that were attended
+        self._guides: dict[tuple[Study, bytes], Guide | None] = {}  # by the visits attended
 
     def values_of(self, subject: Subject) -> Floats:
         """On the modelled scale. What lies beyond a limit is at its expectation."""

@@ -87,9 +87,10 @@ class Response:
         changed = verdicts != verdicts[:, :1]
         points = np.full(len(changed), np.nan)
         if len(rows := np.flatnonzero(changed.any(axis=1))):
-            ends = np.sort(grid[changed[rows].argmax(axis=1) - [[1], [0]]], axis=0)
-            close = {"xatol": 1e-14 * abs(end), "xrtol": 1e-10}
-            points[rows] = find_root(excess, tuple(ends), args=(rows,), tolerances=close).x
+            low, high = np.sort(grid[changed[rows].argmax(axis=1) - [[1], [0]]], axis=0)
+            points[rows] = find_root(
+                excess, (low, high), args=(rows,), tolerances={"xatol": 1e-13 * abs(end)}
+            ).x
         return points
 
 
