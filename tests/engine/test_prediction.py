@@ -95,7 +95,7 @@ def test_a_far_subject_does_not_move_its_own_centiles():
 
 @pytest.mark.parametrize(("count", "shift"), [(16, 0), (16, 40), (300, 0), (300, 40)])
 def test_among_groups_a_subject_has_the_centiles_that_it_would_have_if_left_out(count, shift):
-    values = unfinished(lines(count) + 9 * np.sin(TIMES))
+    values = unfinished(lines(count) + 9 * np.sin(TIMES) - 90)  # negative, so never on logs
     values[0] += shift
     groups = [str(row // 8) for row in range(count)]
     inside, outside = (
