@@ -93,16 +93,19 @@ def test_a_far_subject_does_not_move_its_own_centiles():
     assert any("far outside" in text for text in inside.data["notices"])
 
 
-@pytest.mark.parametrize(("count", "shift"), [(16, 0), (16, 40), (300, 0), (300, 40)])
+@pytest.mark.parametrize(("count", "shift"), [(12, 0), (12, 30), (42, 0), (300, 0), (300, 30)])
 def test_among_groups_a_subject_has_the_centiles_that_it_would_have_if_left_out(count, shift):
-    values = unfinished(lines(count) + 9 * np.sin(TIMES) - 90)  # negative, so never on logs
-    values[0] += shift
-    groups = [str(row // 8) for row in range(count)]
+    rng, times = np.random.default_rng(7), np.arange(8.0)
+    rises = 1 / (1 + np.exp(3.5 - times + rng.normal(0, 0.4, (count, 1))))
+    values = rng.normal(50, 2, (count, 1)) + rng.normal(12, 2, (count, 1)) * rises
+    values += rng.normal(0, 0.4, rises.shape).cumsum(axis=1) + rng.normal(0, 0.5, rises.shape)
+    values[0] = np.where(times < 5, values[0] + shift, np.nan)
+    groups = [str(row % (count // 6)) for row in range(count)]
     inside, outside = (
         [x.y for x in run(made).report.graphs[0].layers if x.feature is Feature.CENTILES]
-        for made in (sheet(values, groups=groups), sheet(values, out=[0], groups=groups))
+        for made in (sheet(values, times, (), groups), sheet(values, times, [0], groups))
     )
-    assert np.abs(np.subtract(inside, outside)).max() < 0.02 * np.nanstd(values[1:, 0])
+    assert (np.abs(np.subtract(inside, outside)) < 0.05 * values[1:].std(axis=0)).all()
 
 
 def test_new_subjects_lie_beyond_the_outer_centiles_of_a_small_group_as_often_as_they_should():

@@ -13,7 +13,7 @@ from longimpute_gui.engine.numerics.linear import inverse, lower_inverse
 # Numbers in a batch's largest array. It bounds memory and the wait for Cancel.
 BATCH_NUMBERS = 1_000_000
 # Padding × times. So much costs about as much as one more batch.
-_MOST_PADDING = 3000
+_MOST_PADDING = 7000
 
 
 def find_patterns(missing: Mask) -> tuple[Mask, Ints]:
