@@ -173,7 +173,7 @@ def fit_curves(job: Job, progress: Progress) -> Fitted:
     fills = is_default and imputer is None and working.planned and not schedules_differ(working)
     fills = fills and not is_long_series(working)  # its gaps are bridged
     adapts = fills or (imputer is not None and imputer.adapts)
-    scaling, rest = progress.stages(6 if working.censored.any() else 0.1, 1)
+    scaling, rest = progress.stages(20 if working.censored.any() else 0.1, 1)
     modelled = modelled_for(working, settings, adapts, scaling)
     filling, drawn = _filled(modelled, imputer, fills, settings, rest.part(0, 0.4))
     progress = rest.part(0.4 if drawn.count > 1 or filling else 0, 1)
