@@ -34,7 +34,7 @@ def sandwich(
         root = np.asarray(np.linalg.cholesky(usual))[np.argsort(order)]
     if design.columns.shape[1] == 1 and clusters is None:
         leverages = _by_pattern(fit, root, even)
-        patterns = sum(len(part.counts) for part in data.whole.sample.merged)
+        patterns = sum(len(part.counts) for part in data.whole.sample.parts)
     elif design.group_count and _are_nested(clusters, data.effects):
         leverages, shared = _by_group(fit, root, clusters), fit.point.usual.shared.shape[-1]
     else:
