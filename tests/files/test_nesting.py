@@ -48,9 +48,8 @@ def test_such_headers_may_also_be_decimal_times(read):
 
 def test_a_second_time_never_makes_further_subjects(read):
     content = down("Session", "Minute", [5, 10, 15])
-    ways = ("Times in “Session”", "The same subjects, with each Minute")
-    assert_trials_are_replicates(answered(read, content, *ways).sheet)
-    sheet = answered(read, content, "Times in “Minute”", "The same subjects, under").sheet
+    assert_trials_are_replicates(answered(read, content, "Times in “Session”, with each").sheet)
+    sheet = answered(read, content, "Times in “Minute”, and subjects in “Mouse”. The same").sheet
     assert study_sentence(sheet).startswith("6 mice with 24 series in 4 groups, at 3 times")
 
 
@@ -167,3 +166,94 @@ def test_a_variable_of_a_wide_table_is_no_subject(read):
     rows = ([f"M{n}", *np.repeat(own, 2)] for n, own in enumerate(VALUES))
     sheet = read(text(header, *rows), variable="Length").sheet
     assert by_time(sheet) == dict(zip(DAYS, VALUES.T.tolist(), strict=True))
+
+
+def test_an_answer_on_the_times_also_says_who_the_subjects_are(read):
+    with pytest.raises(Ambiguity, match="more than one study") as caught:
+        read(down("Session", "Minute", [5, 10, 15]))
+    sheets = [
+        read(down("Session", "Minute", [5, 10, 15]), **flags(a)).sheet for a in caught.value.answers
+    ]
+    assert all(study_sentence(sheet).startswith("6 mice with") for sheet in sheets)
+    assert len({study_sentence(sheet) for sheet in sheets}) == len(sheets) > 2
+
+
+def test_replicates_never_join_two_species(read):
+    rows = (
+        [("oak", "ash")[i // 6], "uvw"[i % 3], "xy"[i % 6 // 3], DAYS[v], VALUES[i, v]]
+        for i, v in EACH
+    )
+    sheet = read(text(["Species", "Tree", "Twig", "Day", "y"], *rows), repeats="replicates").sheet
+    assert study_sentence(sheet).startswith("6 trees with 12 series in 2 groups")
+
+
+def test_many_numbered_parts_are_not_offered_as_groups(read):
+    values = np.random.default_rng(1).normal(9, 1, (9, 14, 4)) + np.arange(9)[:, None, None]
+    rows = ([f"K{n}", k + 1, DAYS[v], values[n, k, v]] for n, k, v in np.ndindex(values.shape))
+    with pytest.raises(Ambiguity) as caught:
+        read(text(["Tree", "Apple", "Day", "y"], *rows))
+    assert [list(flags(a)) for a in caught.value.answers] == [["id_column"], ["repeats"]]
+
+
+def test_an_id_that_was_given_in_two_tanks_is_two_subjects(read):
+    content = long("id,Tank,day,y", lambda i, v: [f"F{70 + i % 11}", 1 + i // 4, DAYS[v]])
+    assert by_time(read(text(*content)).sheet) == dict(zip(DAYS, VALUES.T.tolist(), strict=True))
+
+
+def test_a_label_that_changes_on_the_way_parts_no_subjects(read):
+    def cells(i, v):
+        return [
+            f"01-{i:03}",
+            "kit B" if v > 1 and i % 2 else "kit A",
+            f"Visit {v + 1} W{DAYS[v]:02}",
+        ]
+
+    sheet = read(text(*long("ranid,assay,visit,y", cells))).sheet
+    assert by_time(sheet) == dict(zip(DAYS, VALUES.T.tolist(), strict=True))
+
+
+def test_nothing_is_averaged_while_an_id_stands_in_two_groups(read):
+    content = long("id,group,day,y", lambda i, v: [f"M{70 + i}", ARMS[i], DAYS[v]])
+    content += [["M70", ARMS[-1], 35, 5.5], ["M71", ARMS[1], DAYS[0], 6.5]]
+    reading = read(text(*content))
+    assert reading.sheet.row_count == 50 and "changes group" in reading.notices[0].text
+
+
+def test_a_trait_that_many_subjects_change_is_not_the_groups(read):
+    content = long(
+        "id,sex,day,y", lambda i, v: [i + 1, "FM"[(i + (i < 3 and v == 2)) % 2], DAYS[v]]
+    )
+    assert study_sentence(read(text(*content)).sheet).startswith("12 subjects, at 4 times")
+
+
+def test_a_status_is_the_groups_only_if_the_user_says_so(read):
+    content = text(*long("id,Status,day,y", lambda i, v: [i + 1, ARMS[i], DAYS[v]]))
+    reading = read(content)
+    assert reading.sheet.labels(Role.GROUP) is None
+    assert labels(read(content, **flags(reading.doubts[0].answers[1])).sheet, Role.GROUP) == ARMS
+
+
+def test_each_way_of_typing_a_date_has_its_own_order(read):
+    dates = ["11-19-2016", "11-26-2016", "3/12/2016", "17/12/2016"]
+    assert times(read(text(*long("id,date,y", lambda i, v: [i + 1, dates[v]]))).sheet) == DAYS
+
+
+def test_visits_with_no_place_among_the_weeks_are_not_numbered(read):
+    visits = ["Week 1", "Week 2", "Week 4", "Unscheduled"]
+    order = [np.roll(visits, i) for i in range(12)]
+    with pytest.raises(Ambiguity) as caught:
+        read(text(*long("id,visit,y", lambda i, v: [i + 1, order[i][v]])))
+    assert [answer.text for answer in caught.value.answers] == ["Leave out “Unscheduled”"]
+
+
+def test_columns_whose_names_recur_in_turn_are_a_block_per_visit(read):
+    rows = ([n + 1, *np.outer(own, [1, 2, 4]).ravel()] for n, own in enumerate(VALUES))
+    content = text(["ID", *["Length (cm)", "Width1 (cm)", "Width2 (cm)"] * 4], *rows)
+    sheet = answered(read, content, "Width1").sheet
+    assert by_time(sheet) == dict(enumerate((2 * VALUES).T.tolist(), 1))
+
+
+def test_zeitgeber_times_name_no_outcome(read):
+    rows = ([n + 1, *own] for n, own in enumerate(VALUES))
+    sheet = read(text(["Mouse", "ZT0", "ZT4", "ZT8", "ZT12"], *rows)).sheet
+    assert study_sentence(sheet) == "12 mice, at 4 times from 0 to 12 hours"

@@ -35,6 +35,12 @@ class Answer:
         """Unless it sets that option itself."""
         return replace(self, values={**self.values, option: self.values.get(option, value)})
 
+    def joined(self, other: "Answer") -> "Answer":
+        """`other` stands alone if it overrules this one."""
+        is_overruled = self.values.keys() <= other.values.keys() and len(self.values) > 1
+        text = other.text if is_overruled else f"{self.text}. {other.text}"
+        return Answer(text, {**self.values, **other.values})
+
     def added_to(self, settings: Settings) -> Settings:
         """As on the command line, where the values of some flags add up."""
         for option, value in self.values.items():

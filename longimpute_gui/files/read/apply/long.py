@@ -131,6 +131,11 @@ def _arranged(
         where = table.name_rows(lost if lost.any() else ~placed)
         return _kept_long(as_it_is, f"There is no ID or no readable time in {where}.", notes)
     placement = Placement.of(np.flatnonzero(placed), times, subjects, firsts)
+    groups = sheet.labels(Role.GROUP)
+    if groups is not None and len(moved := placement.inconsistent_rows(groups)):
+        return _kept_long(as_it_is, f"A subject changes group in {table.name_rows(moved)}.", notes)
+    schedule = plan.settings[SCHEDULE] or ("planned" if repeats == "replicates" else None)
+    is_own = schedule == "own" or not (schedule or _are_planned(placement.places, placement.times))
     twice, places = placement.duplicates(has_value)
     if len(twice) and repeats in (None, "keep"):
         both = twice[places == places[0]]
@@ -139,15 +144,12 @@ def _arranged(
             f"{exact(times.numbers[both[0]])}, in {table.name_rows(both)}."
         )
         if repeats is None:
-            raise Ambiguity(cause, choices_of(REPEATS))
+            is_stray = is_own and len(twice) < 0.1 * placed.sum()  # too few to make replicates of
+            raise Ambiguity(cause, choices_of(REPEATS)[int(is_stray) :])
         return _kept_long(as_it_is, cause, notes)
-    groups = sheet.labels(Role.GROUP)
-    if groups is not None and len(moved := placement.inconsistent_rows(groups)):
-        return _kept_long(as_it_is, f"A subject changes group in {table.name_rows(moved)}.", notes)
-    schedule = plan.settings[SCHEDULE] or ("planned" if repeats == "replicates" else None)
     if len(twice):
         note_repeats(take_rows(values, twice), places, repeats, notes)
-    if schedule == "own" or not (schedule or _are_planned(placement.places, placement.times)):
+    if is_own:
         text = "The subjects have their own times, so each measurement keeps its own row."
         notes.note(text, Topic.DATA)
         return _merged_rows(as_it_is, placement, repeats) if len(twice) else as_it_is

@@ -60,7 +60,7 @@ def label_columns(shape: Shape, taken: Profiles) -> list[Profile]:
     """The columns that could tell rows apart, the likelier first."""
     every = [*(shape.groups or ()), *shape.declared, *shape.pool]
     found = [p for p in every[:80] if p not in taken and not is_marked(p.column) and p.could_label]
-    found = [p for p in found if len(p.labels) > 1 and p.share_filled > 0.6]
+    found = [p for p in found if len(p.labels) > 1 and p.share_filled > 0.4]
     return sorted(found, key=lambda p: (not is_worded(p), p.is_numeric))[:_MOST_LABELS]
 
 

@@ -4,16 +4,18 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from longimpute_gui.engine.common.options import NONE
+from longimpute_gui.engine.common.preparing_options import WHERE
+from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.common.time_options import TIMES
 from longimpute_gui.engine.sheet.outcomes import VARIABLE
 from longimpute_gui.files.read.guess.across import wide_candidate
 from longimpute_gui.files.read.guess.candidates import Candidate
 from longimpute_gui.files.read.guess.down import long_candidates
 from longimpute_gui.files.read.guess.evidence import count_of, divide_alike, lies_within
-from longimpute_gui.files.read.guess.outcomes import goes_with
+from longimpute_gui.files.read.guess.outcomes import goes_with, value_columns
 from longimpute_gui.files.read.guess.profiles import raw_columns
 from longimpute_gui.files.read.guess.shapes import Shape
-from longimpute_gui.files.read.guess.subjects import main_id
+from longimpute_gui.files.read.guess.subjects import main_id, subjects_of
 from longimpute_gui.files.read.meanings.column_names import titles
 from longimpute_gui.files.read.meanings.time_labels import time_label
 from longimpute_gui.files.read.meanings.words import time_rank_unless_age, unit_in
@@ -36,6 +38,7 @@ def candidates(shape: Shape) -> list[Candidate]:
         # Beside times that the subjects share, a "Time" of their own may be what was measured.
         long = [replace(c, score=c.score - 2 * (c.density < 0.3)) for c in long]
     long = [c for c in long if not any(_is_finer(other, c) for other in long)]
+    long = [c for c in long if not any(_suffices(other, c) for other in long)]
     wide = [] if is_long else [wide_candidate(shape)]
     named = (c for c in wide if len(c.key) == 1 and c.key[0].id_rank > 1)
     if any(c.clash < 0.05 and c.support >= 1.5 for c in named):  # each ID once, beside times
@@ -52,6 +55,13 @@ def _is_finer(other: Candidate, pooling: Candidate) -> bool:
     ours, theirs = (any(profile.id_rank for profile in each.key) for each in (other, pooling))
     is_named = ours and not theirs and bool(pooling.key) and other.support >= 1
     return (is_better or is_named) and lies_within(other.series, pooling.series)
+
+
+def _suffices(other: Candidate, finer: Candidate) -> bool:
+    """Whether `finer` only adds a column that tells no subjects apart, such as a mistyped sex."""
+    if other.time is not finer.time or not set() < {*other.key} < {*finer.key}:
+        return False
+    return _is_full(other) or count_of(finer.series) < 1.1 * count_of(other.series)
 
 
 def winner(ranked: Sequence[Candidate], notes: Notes) -> Candidate:
@@ -77,7 +87,7 @@ def winner(ranked: Sequence[Candidate], notes: Notes) -> Candidate:
     offered = list(filter(_is_plausible, [best, *near]))[:_MOST_ANSWERS]
     if not (close and offered and (time is None or time.time_rank)):
         offered += [c for c in rivals if c.time is None and c not in offered]
-    answers = [answer for candidate in offered or [best] for answer in _answers(candidate)]
+    answers = [answer for candidate in offered or [best] for answer in _whole(candidate)]
     if close and len(offered) > 1:
         raise Ambiguity("The table can be read as more than one study.", answers)
     raise Ambiguity("Nothing in the table shows that it was measured over time.", answers)
@@ -135,6 +145,18 @@ def _is_same_study(first: Candidate, other: Candidate) -> bool:
     is_clock = min(first.time.time_evidence, other.time.time_evidence) >= 1.5
     is_same_clock = is_clock and goes_with(first.time, other.time, first.series)
     return first.time is other.time or is_same_clock
+
+
+def _whole(candidate: Candidate) -> list[Answer]:
+    """Its answers, each of which also says who the subjects are where that is open."""
+    answers = _answers(candidate)
+    try:
+        subjects_of(candidate, value_columns(candidate), Notes())
+    except DataProblem as found:
+        if type(found) is Ambiguity and candidate.support >= 1:
+            ways = [way for way in found.answers if WHERE not in way.values][:2]
+            return [answers[0].joined(way) for way in ways]
+    return answers
 
 
 def _answers(candidate: Candidate) -> list[Answer]:

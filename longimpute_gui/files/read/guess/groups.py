@@ -42,6 +42,7 @@ _MOST_GROUPS = 20
 _BACKGROUNDS = frozenset(words("strain genotype variety cultivar sorte variete variedad"))
 # These also name single groups, so they count only over a column that looks like groups.
 _GIVEN = frozenset(words("drug intervention therapy compound regimen vaccine medication agent"))
+_FATES = frozenset(words("status alive dead died survived"))  # often what came of the study
 _NO_GROUPS = Answer("There are no groups", {GROUP_COLUMN: NONE})
 _UNNAMED = 2.5  # the rank of labels whose name says nothing: above a cohort's, below a treatment's
 
@@ -145,7 +146,8 @@ def _rank(p: Profile, series: Ints, candidate: Candidate) -> float:
     if p.group_rank:
         is_continuous = _is_continuous(p, series) and not is_on_plate
         has_two = len(set(p.column.sample)) > 1 or len(set(p.cells)) > 1
-        if not has_two or is_continuous or p.varies_within(series) > 0.4:
+        slips = 0.4 if p.group_rank > 1 else 0.1  # to be mended, which a mere trait is not worth
+        if not has_two or is_continuous or p.varies_within(series) > slips:
             return 0
         most = min(count / 2, MAX_GROUPS) if p.group_rank > 4 else 0
         if len(p.labels) > max(_MOST_GROUPS, most) and not is_on_plate:
@@ -178,7 +180,8 @@ def _rank(p: Profile, series: Ints, candidate: Candidate) -> float:
     are_letters = all(len(label) == 1 and label.islower() for label in p.labels)
     if p in candidate.key and are_letters and not p.is_derived:
         return 0.5  # as "a" and "b" number the chicks of a nest
-    if are_many or is_place_named or _are_rows_of_a_tray(p, candidate):
+    is_fate = not _FATES.isdisjoint(found)
+    if are_many or is_fate or is_place_named or _are_rows_of_a_tray(p, candidate):
         return 0.5
     return 2.8 if found & _GIVEN or p.column.is_added else _UNNAMED
 

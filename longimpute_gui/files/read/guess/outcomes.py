@@ -43,6 +43,7 @@ from longimpute_gui.files.read.meanings.column_names import (
 )
 from longimpute_gui.files.read.meanings.time_scale import rises
 from longimpute_gui.files.read.meanings.words import (
+    AGE_WORDS,
     FIGURE,
     PARAMETER_WORDS,
     UNIT_WORDS,
@@ -116,7 +117,8 @@ def _is_bookkeeping(p: Profile, candidate: Candidate) -> bool:
     if is_shared and count_of(candidate.series) > 2 and len(p.labels) > 2:
         return True
     if p.time_rank:
-        return goes_with(p, candidate.time, candidate.series) or len(p.labels) < 3
+        is_age = not AGE_WORDS.isdisjoint(words(p.name)[:1])
+        return is_age or goes_with(p, candidate.time, candidate.series) or len(p.labels) < 3
     is_first = p.column.position == 0 and not p.name
     return bool(is_first or (is_row_number and len(p.rows) > 11) or names_replicates(p.name))
 

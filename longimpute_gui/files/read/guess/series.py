@@ -24,10 +24,11 @@ from longimpute_gui.files.read.guess.times import (
 from longimpute_gui.files.read.meanings.column_names import (
     Columns,
     ignoring,
+    is_marked,
     option_value,
     titles,
 )
-from longimpute_gui.files.read.meanings.numbers import rough_numbers
+from longimpute_gui.files.read.meanings.numbers import is_text, rough_numbers
 from longimpute_gui.files.read.meanings.time_labels import (
     TimeLabel,
     is_time,
@@ -45,6 +46,7 @@ from longimpute_gui.files.read.meanings.words import (
     SUMMARY_WORDS,
     TIME_WORDS,
     UNIT_OF,
+    name_and_unit,
     names_replicates,
     shape,
     stage_of,
@@ -113,6 +115,9 @@ def find_series(columns: Columns, settings: Settings) -> list[Series]:
 
 
 def _series(columns: Columns, names: Sequence[str], settings: Settings) -> list[Series]:
+    if blocks := _in_blocks(columns):
+        rest = {c: name for c, name in zip(columns, names, strict=True) if c.name not in blocks}
+        return [*blocks.values(), *_series(list(rest), list(rest.values()), settings)]
     read = zip(columns, read_time_labels(names, settings), strict=True)
     labels = {column: found for column, found in read if found}
     starts = [column for column, found in labels.items() if found.assumed and not found.variable]
@@ -144,6 +149,25 @@ def _series(columns: Columns, names: Sequence[str], settings: Settings) -> list[
     timed = {column for each in whole for column in each.time_labels}
     rest = {column: name for column, name in named.items() if column not in timed}
     return [*whole, *_staged(rest)]
+
+
+def _in_blocks(columns: Columns) -> dict[str, Series]:
+    """Variables whose names recur in turn, as "Length Width, Length Width": a block per visit."""
+    alike: dict[str, list[RawColumn]] = {}
+    for column in columns:
+        if is_text(column.name) and not is_marked(column) and not _is_derived(column.name):
+            alike.setdefault(column.name, []).append(column)
+    again = {name: own for name, own in alike.items() if len(own) > 1}
+    in_turn = all(a.name != b.name for a, b in pairwise(columns))
+    if len(again) < 2 or not in_turn or all(map(is_time, again)):
+        return {}
+    return {name: _numbered(name, own) for name, own in again.items()}
+
+
+def _numbered(name: str, columns: Columns) -> Series:
+    name, unit = name_and_unit(name)
+    labels = {c: TimeLabel(float(n), value_unit=unit) for n, c in enumerate(columns, 1)}
+    return Series(name, labels, is_numbered=True)
 
 
 def _staged(names: Mapping[RawColumn, str]) -> Iterator[Series]:

@@ -7,9 +7,10 @@ import numpy as np
 
 from longimpute_gui.engine.common.arrays import Ints
 from longimpute_gui.engine.common.design_options import CLUSTER
+from longimpute_gui.engine.common.phrases import listed
 from longimpute_gui.engine.common.preparing_options import WHERE
 from longimpute_gui.engine.sheet.outcomes import VARIABLE
-from longimpute_gui.engine.study.unit_words import is_innate, names_conditions
+from longimpute_gui.engine.study.unit_words import UnitKind, is_innate, names_conditions, unit_kind
 from longimpute_gui.files.read.guess.candidates import Candidate, is_worded, label_columns
 from longimpute_gui.files.read.guess.evidence import (
     WELL,
@@ -46,6 +47,7 @@ from longimpute_gui.files.read.read_options import (
 # The z that series with one ID are of one subject. Between the two it is a question.
 _CLEAR = 2.0
 _SURE = 3.0
+_MOST_CONDITIONS = 12  # more labels than that number things, such as tanks
 _VISITED = frozenset(words("position location block"))
 _GENOTYPE = re.compile(r"\b(c?KO|WT|[Ww]ild.?type)\b|[+-]/[+-]")
 
@@ -104,38 +106,47 @@ def _with_parts(candidate: Candidate, found: Subjects, values: Profiles, notes: 
     ids, groups, parts = found.ids, found.groups, found.series
     if not parts:
         return found
+    is_paired = (settings[CLUSTER] or "").casefold() == (ids[-1].name or "id").casefold()
+    apart = [p for p in parts if _parts_subjects(p, ids) and not (is_paired and p in groups)]
+    others = [profile for profile in parts if profile not in apart]
     has_ids = bool(shape.ids) or ids[-1].id_rank > 0
-    replicates = [p for p in parts if has_ids and p not in groups and _are_replicates(p)]
-    others = [profile for profile in parts if profile not in replicates]
+    replicates = [p for p in others if has_ids and p not in groups and _are_replicates(p)]
     conditions = [p for p in others if p in groups or p in shape.declared]
     if settings[REPEATS] is not None:
-        replicates += [p for p in others if p not in conditions and not p.group_rank]
-        others = [profile for profile in others if profile not in replicates]
-    are_groups = len(others) == len(conditions)
-    if others and _start_again(candidate, ids, others, values, are_groups):
-        if _may_be_shared(ids[-1], others):
-            question = _same_ids(candidate, ids, others, (), groups)
-            notes.doubt(question, "They were read as different subjects.", Topic.ROLES)
-        elif shape.turned is None:
-            remedy = how(CLUSTER, ids[-1].name or "id", "pairs them") if conditions else ""
-            notes.note(
-                f"The same IDs occur under several labels of {titles(raw_columns(others))}, "
-                f"and were read as different subjects{remedy}.",
-                Topic.ROLES,
-            )
-        ids = [*sorted(others, key=lambda p: p.column.position), *ids]
-        conditions = []
-    elif len(others) > len(conditions):
-        unexplained = [profile for profile in others if profile not in conditions]
-        raise _same_ids(candidate, ids, unexplained, conditions, groups)
+        replicates = [p for p in others if p in replicates or not (p in conditions or p.group_rank)]
+    others = [profile for profile in others if profile not in replicates]
+    whole = [*apart, *ids]
+    unexplained = [profile for profile in others if profile not in conditions]
+    if others and not is_paired and _start_again(candidate, whole, others, values, not unexplained):
+        apart += others
+    elif unexplained:
+        raise _same_ids(candidate, whole, unexplained, conditions, groups)
+    if others and others[0] in apart and _may_be_shared(ids[-1], others):
+        question = _same_ids(candidate, whole, others, (), groups)
+        notes.doubt(question, "They were read as different subjects.", Topic.ROLES)
+    elif apart and shape.turned is None:
+        remedy = how(CLUSTER, ids[-1].name or "id", "pairs them") if {*apart} & {*groups} else ""
+        notes.note(
+            f"The same IDs occur under several labels of {titles(raw_columns(apart))}, "
+            f"and were read as different subjects{remedy}.",
+            Topic.ROLES,
+        )
+    ids = [*sorted(apart, key=lambda p: p.column.position), *ids]
     if replicates and settings[REPEATS] is None:
-        apart = {ID_COLUMN: shape.value_for(*replicates, *ids)}
-        answers = choices_of(REPEATS, "replicates", "mean")
-        answers.append(Answer("They are different subjects", apart))
+        own = Answer("They are different subjects", {ID_COLUMN: shape.value_for(*replicates, *ids)})
         cause = "Each subject has several values at one time, one for each"
+        answers = [*choices_of(REPEATS, "replicates", "mean"), own]
         raise Ambiguity(f"{cause} {titles(raw_columns(replicates))}.", answers)
     kept = replicates if settings[REPEATS] == "replicates" else []
-    return Subjects(ids, groups, [*conditions, *kept])
+    return Subjects(ids, groups, [*(p for p in conditions if p not in apart), *kept])
+
+
+def _parts_subjects(p: Profile, ids: Profiles) -> bool:
+    """A subject has one sex or genotype. A few IDs that are in two tanks were given twice."""
+    owners = combined(*(each.codes for each in ids))
+    is_rare = count_of(owners, p.codes) < 1.2 * count_of(owners)
+    is_trait = is_innate(p.name) or any(map(_GENOTYPE.search, p.labels))
+    return is_trait or (is_rare and unit_kind(p.name) is UnitKind.HOUSING)
 
 
 def _are_replicates(profile: Profile) -> bool:
@@ -204,19 +215,14 @@ def _start_again(
 ) -> bool:
     """Whether the subjects are numbered anew under each label, and are not the same ones."""
     base = ids[-1]
-    cluster = (candidate.shape.settings[CLUSTER] or "").casefold()
     are_conditions = any(names_conditions(p.name, tuple(p.labels)) for p in parts)
-    if are_conditions or cluster == (base.name or "id").casefold():
-        return False
-    if base.id_rank and any(p.tells_time for p in parts):
+    if are_conditions or (base.id_rank and any(p.tells_time for p in parts)):
         return False
     if (_are_replicates(base) and base.name != ID) or all(map(names_replicates, base.labels)):
         return True
     numbers = [int(found[-1]) for label in base.labels if (found := re.findall(r"\d{1,9}", label))]
     counts_up = len(numbers) == len(base.labels) and min(numbers) <= 1
     is_plain = counts_up and all(label.isdigit() or names_subjects(label) for label in base.labels)
-    if all(is_innate(p.name) or any(map(_GENOTYPE.search, p.labels)) for p in parts):
-        return True
     owners, conditions = (combined(*(p.codes for p in each)) for each in (ids, parts))
     if candidate.time is None:
         times = np.repeat(np.arange(len(values[:12])), len(owners))
@@ -242,22 +248,25 @@ def _start_again(
 def _same_ids(
     candidate: Candidate, ids: Profiles, parts: Profiles, conditions: Profiles, groups: Profiles
 ) -> Ambiguity:
-    first = parts[0]
-    title, named = first.column.title, candidate.shape.value_for
+    """Each answer settles all of `parts`, except one that keeps the rows of a single label."""
+    first, named = parts[0], candidate.shape.value_for
+    title = listed([profile.column.title for profile in parts])
     own = {ID_COLUMN: named(*conditions, *parts, *ids)}
     apart = Answer(f"Each {title} has its own subjects", own)
     values = {GROUP_COLUMN: named(*groups, *parts), CLUSTER: ids[-1].name or "id"}
     same = Answer(f"The same subjects, under each {title}", values)
-    only = "Only" if title in first.labels[0] else f"Only {title}"
+    kept = Answer(f"The same subjects, with each {title} a replicate", {REPEATS: "replicates"})
+    only = "Only" if first.column.title in first.labels[0] else f"Only {first.column.title}"
     filters = {label: condition(named(first), [label]) for label in first.labels[:2]}
     alone = [Answer(f"{only} {label}", {WHERE: text}) for label, text in filters.items()]
-    kept = Answer(f"The same subjects, with each {title} a replicate", {REPEATS: "replicates"})
     if first.tells_time and candidate.time is not None:
         roles = {TIME_COLUMN: named(first), ID_COLUMN: named(*conditions, *parts[1:], *ids)}
-        text = f"Times in {quoted(title)}, with each {candidate.time.column.title} a replicate"
+        text = f"Times in {quoted(first.name)}, with each {candidate.time.column.title} a replicate"
         answers = [same, Answer(text, {**roles, **kept.values}), kept, apart, *alone]
     elif names_conditions(first.name, tuple(first.labels)):
         answers = [same, *alone, apart]
+    elif count_of(*(p.codes for p in parts)) > _MOST_CONDITIONS and not {*parts} & {*groups}:
+        answers = [apart, kept]
     else:
         answers = [apart, same, *([kept] if _may_be_visited(first) else []), *alone]
     if candidate.time and not candidate.time.time_rank and candidate.shape.turned is None:

@@ -271,8 +271,8 @@ def _numbered(
         return dict(zip(texts, given, strict=True))
     times = [float(number) for number in range(1, len(texts) + 1)]
     answers = [times_answer(times, "Number them 1, 2, 3… in this order")]
-    if not is_ordered and len(texts) > sum(s.dated for s in labels.values()) > len(texts) / 2:
-        answers = []  # dates sorted as text are in no order
+    if not is_ordered and len(texts) > sum(s.is_evident for s in labels.values()) > len(texts) / 2:
+        answers = []  # nothing says where the others fall among these
     odd = [text for text in texts if text not in labels]
     if not answers or (0 < len(odd) < len(labels) and seen.column.row is None):
         answers.append(_leaving_out(f"Leave out {quoted_list(odd, most=3)}", seen, odd))

@@ -28,7 +28,7 @@ _FORMS = [
         r"X?(?P<year>\d{4})[-/._](?P<month>\d\d?)[-/._](?P<day>\d\d?)",  # R puts an X before a name
         r"(?:(?P<year>\d{4})[年년] ?)?(?P<month>\d\d?)[月월] ?(?P<day>\d\d?)[日일]",
         rf"(?P<day>\d\d?)\. ?(?P<month>\d\d?)\. ?{_YEAR}",
-        rf"(?P<first>\d\d?)[-/](?P<other>\d\d?)[-/]{_YEAR}",
+        rf"(?P<first>\d\d?)(?P<mark>[-/])(?P<other>\d\d?)[-/]{_YEAR}",
         rf"{_DAY}(?:[-./ ]*| de ){_NAME}(?:[-,/ ]*| de ){_YEAR}",
         rf"{_NAME} {_DAY},? {_YEAR}",
         rf"{_FULL_YEAR}(?P<month>\d\d)(?P<day>\d\d)?",  # alone, it is left to its company
@@ -120,7 +120,11 @@ def read_dates(texts: Sequence[str], settings: Settings) -> list[Date | None]:
         found = [None if p and _is_ambiguous_alone(p) else p for p in found]  # "Gen 1", "Set 2"
     dated = _with_short_years({i: parts for i, parts in enumerate(found) if parts})
     order = _order({texts[i]: parts for i, parts in dated.items()}, settings)
-    dates = {i: _date(parts, order) for i, parts in dated.items()}
+    # Those typed with another mark may have the other order, as 11-19-2016 beside 14/8/2018.
+    marks = {p["mark"] for p in dated.values() if "mark" in p and not _date(p, order)}
+    alike = {m: {texts[i]: p for i, p in dated.items() if p.get("mark") == m} for m in marks}
+    orders = {mark: _order(own, settings) for mark, own in alike.items()}
+    dates = {i: _date(p, orders.get(p.get("mark", ""), order)) for i, p in dated.items()}
     for rest in {date.rest for date in dates.values() if date and not date.whole}:
         loose = [i for i, date in dates.items() if date and not date.whole and date.rest == rest]
         dates |= zip(loose, _in_years([dated[i] for i in loose], order, settings), strict=True)

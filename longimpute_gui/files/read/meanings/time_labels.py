@@ -161,6 +161,8 @@ def time_label(text: str) -> TimeLabel | None:
     text = re.sub(r"([^\W\d_]+)(_?\d+)_(\d+)$", _with_point, text)
     text = re.sub(r"(?i)(?<![a-z])(?:minus|neg)[_ ]?(?=\d)", " -", text)
     text = re.sub(r"(?<![\w.,])(\d{1,3})[ '’](\d{3})(?!\d)", r"\1\2", text)
+    if coded := re.fullmatch(r"(?i)v(?:isit)? ?\d+[ _]+([dw])(\d+)", text):  # "Visit 3 W24"
+        return TimeLabel(float(coded[2]), UNIT_OF[coded[1].lower()], "", value_unit)
     if not (numbers := list(_NUMBER.finditer(text))):
         if START_WORDS & set(words(text)):
             rest = re.sub(_EVENT, " ", _BETWEEN_WORDS.sub(" ", text))

@@ -13,7 +13,7 @@ UNITS = {
     "minutes": (60, "min mins minute minutes minuten minuto minutos minuti мин 分 分钟"),
     "hours": (
         3600,
-        "h hr hrs hour hours stunde stunden heure heures hora horas ore uur час ч 時間 小时",
+        "h hr hrs hour hours stunde stunden heure heures hora horas ore uur zt час ч 時間 小时",
     ),
     "days": (
         _DAY,
@@ -91,7 +91,7 @@ VIEW_WORDS = _set("image images img field fov picture photo scan roi tile bild i
 ARM_WORDS = _set(
     "control controls cont ctrl ctl vehicle placebo sham saline treated untreated wt ko low high"
 )
-REMARK_WORDS = _set("note notes remark remarks comment comments filled status")
+REMARK_WORDS = _set("note notes remark remarks comment comments filled")
 REMARK_WORDS |= _set("obs observation observations bemerkung notiz remarque nota notas opmerking")
 VALUE_WORDS = _set("value values y response outcome measurement result wert valeur valor aval")
 # These say what was measured, as no group's or experiment's name does.
