@@ -20,7 +20,7 @@ from longimpute_gui.engine.sheet.variables import Variable, VariableKind
 from longimpute_gui.engine.study.intake import study_from_sheet
 from longimpute_gui.engine.study.study import Study
 from longimpute_gui.files.project.project import Project
-from longimpute_gui.files.read.apply.variables import with_headers
+from longimpute_gui.files.read.apply.wide import with_headers
 from longimpute_gui.files.read.meanings.dates import is_date
 from longimpute_gui.files.read.meanings.time_labels import time_label
 from longimpute_gui.files.read.meanings.words import name_and_unit

@@ -3,10 +3,13 @@
 What the plan does not settle, such as two values at one time, is a question.
 """
 
+import re
 from collections import Counter
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from dataclasses import replace
 from functools import lru_cache
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -44,19 +47,27 @@ from longimpute_gui.files.read.apply.gathering import (
 )
 from longimpute_gui.files.read.apply.long import long_sheet, time_column
 from longimpute_gui.files.read.apply.odd_cells import note_codes_and_errors, note_odd_cells
-from longimpute_gui.files.read.apply.variables import with_covariates
 from longimpute_gui.files.read.apply.wide import wide_sheet
 from longimpute_gui.files.read.cells import Cells
 from longimpute_gui.files.read.filled_values import with_fill_notes
 from longimpute_gui.files.read.meanings.column_names import stem, text_column, with_one_spelling
+from longimpute_gui.files.read.meanings.dates import is_date
 from longimpute_gui.files.read.meanings.numbers import (
     are_percentages,
+    decimal_mark,
     declared_codes,
+    holds_numbers,
     is_number,
     marked_number,
     number_column,
 )
-from longimpute_gui.files.read.meanings.words import AGE_WORDS, id_rank, words
+from longimpute_gui.files.read.meanings.words import (
+    AGE_WORDS,
+    REMARK_WORDS,
+    id_rank,
+    name_and_unit,
+    words,
+)
 from longimpute_gui.files.read.notes import Notes, quoted_list
 from longimpute_gui.files.read.plan import Plan
 from longimpute_gui.files.read.questions import Ambiguity, choices_of
@@ -70,6 +81,9 @@ from longimpute_gui.files.read.read_options import (
     declared_names,
 )
 from longimpute_gui.files.read.table import BETWEEN, RawColumn, RawTable, Source
+
+# A leading zero, or more digits than a number holds.
+_LABEL_LIKE = re.compile(r"\x00(?:0\d|\d{16})")
 
 _USES = ((FACTOR, Use.FACTOR), (ADJUST, Use.COVARIATE), (ADJUST_BY_TIME, Use.BASELINE))
 
@@ -85,7 +99,7 @@ def apply(cells: Cells, plan: Plan, notes: Notes, progress: Progress = SILENT) -
         sheet = long_sheet(table, columns, plan, notes, progress)
     else:
         sheet = wide_sheet(table, columns, plan, notes)
-    sheet = with_covariates(sheet, measured, source.typed, settings)
+    sheet = _with_covariates(sheet, measured, source.typed, settings)
     _ask_about_marks(sheet, settings)
     sheet = with_yes_no(with_fill_notes(sheet, cells.file_name, fill, notes))
     of_columns = ",".join(filter(is_scoped, split_codes(settings[MISSING])))
@@ -256,3 +270,32 @@ def _missing_spelling(columns: Iterable[RawColumn], settings: Settings) -> str |
     spellings = [text for text in counts if text in codes or (is_missing(text) and "#" not in text)]
     spellings = [text for text in spellings if WAS_FILLED not in text]
     return max(spellings, key=counts.__getitem__, default=None)
+
+
+def _with_covariates(
+    sheet: Sheet, measured: list[RawColumn], typed: bool, settings: Settings
+) -> Sheet:
+    """Ignored columns of numbers become covariates, unless their decimal mark is in doubt."""
+    unset = settings.with_value(DECIMAL, None) if settings[DECIMAL] == "point" else settings
+    # A covariate has no say in how the measurements are read, but they bear on how it is.
+    examples = [c for mark in ".," for c in islice((c for c in measured if mark in c.joined), 2)]
+    changed: dict[int, Column] = {}
+    for index, column in enumerate(sheet.columns):
+        if not isinstance(column, TextColumn) or not _may_be_covariate(column):
+            continue
+        raw = RawColumn(index, column.name, BETWEEN.join(column.texts))
+        if not holds_numbers(raw, settings) or is_date(raw.sample[0]):
+            continue
+        if _LABEL_LIKE.search(BETWEEN + raw.joined):
+            continue
+        with suppress(Ambiguity):
+            mark = decimal_mark([raw, *examples], [raw], typed, unset)
+            numbers = number_column(raw, Role.IGNORED, mark, settings, limits=False)
+            covariate = Variable(VariableKind.COVARIATE, unit=name_and_unit(raw.name)[1])
+            changed[index] = replace(numbers, variable=covariate, spellings=column.texts)
+    return sheet.with_columns(changed)
+
+
+def _may_be_covariate(column: TextColumn) -> bool:
+    is_loose = column.role is Role.IGNORED and column.variable is None
+    return is_loose and not id_rank(column.name) and not REMARK_WORDS & set(words(column.name))

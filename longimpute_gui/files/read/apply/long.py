@@ -5,7 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from longimpute_gui.engine.common.arrays import Floats, Ints, Texts
-from longimpute_gui.engine.common.phrases import exact
+from longimpute_gui.engine.common.phrases import exact, numbered_list
+from longimpute_gui.engine.common.preparing_options import WHERE
 from longimpute_gui.engine.common.progress import Progress
 from longimpute_gui.engine.common.time_options import TIMES
 from longimpute_gui.engine.sheet.cells import is_missing, read_cell
@@ -23,12 +24,12 @@ from longimpute_gui.engine.sheet.validation import required_columns
 from longimpute_gui.files import limits
 from longimpute_gui.files.read.apply.gathering import joined_time
 from longimpute_gui.files.read.apply.wide import note_repeats, turns
-from longimpute_gui.files.read.meanings.column_names import text_column
+from longimpute_gui.files.read.meanings.column_names import condition, option_value, text_column
 from longimpute_gui.files.read.meanings.dates import are_dates_in_digits, is_date
 from longimpute_gui.files.read.meanings.numbers import is_text, number_column
 from longimpute_gui.files.read.notes import Notes, Topic, quoted
 from longimpute_gui.files.read.plan import Plan
-from longimpute_gui.files.read.questions import Ambiguity, choices_of
+from longimpute_gui.files.read.questions import Ambiguity, Answer, choices_of
 from longimpute_gui.files.read.read_options import REPEATS, SCHEDULE, TIME_ZERO
 from longimpute_gui.files.read.table import RawTable
 
@@ -126,6 +127,13 @@ def _arranged(
     as_it_is = Sheet.of([*sheet.columns, time_labels]) if time_labels else sheet
     ids, times, values = required_columns(sheet)
     has_value = values.states != State.MISSING
+    untimed = has_value & (times.states == State.MISSING)
+    if untimed.any() and plan.settings[SCHEDULE] != "own":
+        where = condition(option_value(table, table.column(plan.time[0])), [""], keep=False)
+        kept = Answer("Keep them, to mend in the sheet", {SCHEDULE: "own"})
+        rows = numbered_list("row", np.unique(table.numbers[untimed]))
+        cause = f"There is a value, but no time, in {rows}."
+        raise Ambiguity(cause, [Answer("Leave those rows out", {WHERE: where}), kept])
     placed = (ids.texts != "") & (times.states == State.OBSERVED)
     if (lost := has_value & ~placed).any() or not placed.any():
         where = table.name_rows(lost if lost.any() else ~placed)

@@ -15,7 +15,7 @@ from longimpute_gui.engine.sheet.reshaping import concatenated, factorize, one_p
 from longimpute_gui.engine.sheet.sheet import Sheet
 from longimpute_gui.engine.sheet.variables import Variable
 from longimpute_gui.files import limits
-from longimpute_gui.files.read.apply.variables import with_headers
+from longimpute_gui.files.read.meanings.words import name_and_unit
 from longimpute_gui.files.read.notes import Notes, Topic, quoted
 from longimpute_gui.files.read.plan import Plan
 from longimpute_gui.files.read.questions import Ambiguity, Answer, choices_of
@@ -126,3 +126,35 @@ def _without_twins(sheet: Sheet, repeats: str | None, notes: Notes) -> Sheet:
             spare = replace(twin, role=Role.IGNORED, time=None, variable=None)
             columns[columns.index(twin)] = replace(spare, name=f"{twin.name} (reading {number})")
     return Sheet.of(columns)
+
+
+def with_headers(sheet: Sheet) -> Sheet:
+    """Columns "height 6", "height 9" and so on are one column of a long file, spread out."""
+    times = [sheet.columns[index].time for index in sheet.analysed]
+    if not times or sheet.is_long or None in times:
+        return sheet
+    endings = [f" {exact(time or 0)}" for time in times]
+    positions = {column.name: index for index, column in enumerate(sheet.columns)}
+    for header in [n.removesuffix(endings[0]) for n in positions if n.endswith(endings[0])]:
+        names = [header + ending for ending in endings]
+        parts = {positions[n]: sheet.columns[positions[n]] for n in names if n in positions}
+        if len(parts) < len(times) or len({(type(c), c.role) for c in parts.values()}) > 1:
+            continue
+        first = next(iter(parts))
+        if parts[first].role is Role.MEASUREMENT:
+            sheet = replace(sheet, outcome=replace(sheet.outcome, header=header))
+        elif parts[first].role is Role.IGNORED:
+            own = parts[first].variable
+            variable = replace(sheet.variable_at(first), header=header)
+            if own is None:
+                name, unit = name_and_unit(header)
+                variable = replace(variable, name=name, unit=unit)
+            changed = {
+                i: replace(c, variable=variable)
+                for i, c in enumerate(sheet.columns)
+                if own is not None and c.variable == own
+            }
+            for (index, column), time in zip(parts.items(), times, strict=True):
+                changed[index] = replace(column, variable=variable, time=time)
+            sheet = sheet.with_columns(changed)
+    return sheet

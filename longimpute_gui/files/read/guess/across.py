@@ -1,8 +1,5 @@
 """The reading with a row per subject, and the times across."""
 
-from collections.abc import Sequence
-from itertools import pairwise
-
 import numpy as np
 
 from longimpute_gui.engine.common.options import Settings
@@ -55,8 +52,6 @@ def wide_candidate(shape: Shape) -> Candidate:
         evidence = max(time_evidence(names), 1.5 if each.is_numbered else -3)
         moves = _moves(columns)
         is_bare = all(map(is_number, names))
-        if is_bare and _are_values([label.time for label in each.time_labels.values()]):
-            evidence = -3
         if key and _is_corner(key[0], columns):
             evidence += 3
             score = 0.5 - max(time_evidence(key[0].labels), 0) - 2 * clash
@@ -70,13 +65,6 @@ def wide_candidate(shape: Shape) -> Candidate:
     left_over = sum(not p.name for p in loose) / (len(loose) + len(timed))
     score += FITS + best[0] - 3 * left_over - 1.5 * (len(loose) > 3 * len(timed))
     return Candidate(shape, score, best[1], tuple(key), clash=clash)
-
-
-def _are_values(header: Sequence[float]) -> bool:
-    """Numbers with fractions, in no order, are a row of results and not of times."""
-    distinct = list(dict.fromkeys(header))
-    falls = sum(b < a for a, b in pairwise(distinct))
-    return any(time % 0.25 for time in distinct) and len(distinct) / 4 < falls < len(distinct) - 1
 
 
 def _is_corner(first: Profile, timed: Profiles) -> bool:

@@ -3,43 +3,33 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
-from itertools import pairwise
-
-import numpy as np
 
 from longimpute_gui.engine.common.options import NONE, Settings, hint
-from longimpute_gui.engine.common.phrases import listed, numbered_list
+from longimpute_gui.engine.common.phrases import listed
 from longimpute_gui.engine.common.preparing_options import WHERE
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.common.time_options import TIMES
-from longimpute_gui.engine.sheet.cells import is_missing
 from longimpute_gui.engine.sheet.outcomes import VARIABLE
 from longimpute_gui.files.read.apply.gathering import block_table
 from longimpute_gui.files.read.cells import Cells
 from longimpute_gui.files.read.guess.blocks import Found
 from longimpute_gui.files.read.guess.candidates import Candidate
 from longimpute_gui.files.read.guess.choosing import candidates, winner
-from longimpute_gui.files.read.guess.evidence import count_of, rank_correlation
-from longimpute_gui.files.read.guess.outcomes import (
-    long_outcomes,
-    value_columns,
-    wide_outcomes,
-    with_title,
-)
-from longimpute_gui.files.read.guess.profiles import Profile, Profiles, positions, raw_columns
-from longimpute_gui.files.read.guess.series import some_or_all
+from longimpute_gui.files.read.guess.evidence import count_of
+from longimpute_gui.files.read.guess.outcomes import long_outcomes, value_columns, with_title
+from longimpute_gui.files.read.guess.profiles import Profile, positions
 from longimpute_gui.files.read.guess.shapes import Shape, shape_of
 from longimpute_gui.files.read.guess.subjects import subjects_of
 from longimpute_gui.files.read.guess.tables import chosen_tables
 from longimpute_gui.files.read.guess.tidying import sharing_means, tidied
 from longimpute_gui.files.read.guess.times import column_times
 from longimpute_gui.files.read.guess.turning import turned
-from longimpute_gui.files.read.meanings.column_names import condition, option_value
+from longimpute_gui.files.read.guess.wide_outcomes import doubt_covariates, wide_outcomes
 from longimpute_gui.files.read.meanings.numbers import decimal_mark
 from longimpute_gui.files.read.meanings.words import FIGURE, names_an_arm, unit_in
 from longimpute_gui.files.read.notes import Notes, Topic, how, quoted
 from longimpute_gui.files.read.plan import Block, Plan
-from longimpute_gui.files.read.questions import Ambiguity, Answer
+from longimpute_gui.files.read.questions import Ambiguity
 from longimpute_gui.files.read.read_options import (
     ALL,
     DECIMAL,
@@ -47,7 +37,6 @@ from longimpute_gui.files.read.read_options import (
     HIDDEN,
     ID_COLUMN,
     LAYOUT,
-    REPEATS,
     ROLE_OPTIONS,
     SCHEDULE,
     SEPARATOR,
@@ -55,7 +44,6 @@ from longimpute_gui.files.read.read_options import (
     TIME_COLUMN,
     TOTALS,
 )
-from longimpute_gui.files.read.table import RawColumn
 
 _MOST_TITLES = 12
 _FOR_TRIALS = {TOTALS.name: "drop", SHORT_ROWS.name: "holes", HIDDEN.name: "read"}
@@ -176,14 +164,11 @@ def _settled(candidate: Candidate, typed: bool, notes: Notes) -> Plan:
         if shape.ids is None and not shape.has_header and any(p.is_numeric for p in subjects.ids):
             text = "The first column numbers the subjects, and was read as their IDs"
             notes.note(f"{text}{how(ID_COLUMN, NONE, 'makes it a measurement')}.", Topic.ROLES)
-        _doubt_covariates(values, shape, notes)
+        doubt_covariates(values, shape, notes)
     else:
         outcomes = long_outcomes(candidate, values)
-        value = table.column(outcomes[0].columns[0])
-        _ask_about_untimed_rows(time.column, value, shape)
-        seen = Profile(value, time.rows, settings).numbers
-        series = candidate.series if settings[REPEATS] else subjects.codes(candidate.series)
-        times, unit = column_times(time.column, time, series, seen, settings, notes)
+        seen = Profile(table.column(outcomes[0].columns[0]), time.rows, settings).numbers
+        times, unit = column_times(time, candidate.series, seen, settings, notes)
         if not time.time_rank and not shape.time:
             text = f"{quoted(time.column.title)} was read as the times{how(TIME_COLUMN)}."
             notes.note(text, Topic.TIMES)
@@ -204,48 +189,3 @@ def _settled(candidate: Candidate, typed: bool, notes: Notes) -> Plan:
         time_unit=unit,
         settings=settings,
     )
-
-
-def _doubt_covariates(values: Profiles, shape: Shape, notes: Notes) -> None:
-    """With no header, only the numbers tell a code or an age from the measurements."""
-    if any(p.name for p in values) or shape.measured or shape.settings[TIMES]:
-        return
-    runs = _runs_of_one_variable(values)
-    if len(runs) == 1 or len(longest := max(runs, key=len)) < 3:
-        return
-    question = some_or_all(shape.table, raw_columns(longest), raw_columns(values))
-    if len(runs) > 2:
-        raise question
-    notes.doubt(question, "They were read as measurements.", Topic.ROLES)
-
-
-def _runs_of_one_variable(values: Profiles) -> list[list[Profile]]:
-    """A run ends at a column of a few codes, or where neighbours cease to go together."""
-    pairs = list(pairwise(values[:40]))
-    tracking = [rank_correlation(first.numbers, second.numbers) for first, second in pairs]
-    usual = np.median(tracking or [0])
-    runs = [[values[0]]]
-    for (first, second), z in zip(pairs, tracking, strict=True):
-        fewer, more = sorted((len(first.labels), len(second.labels)))
-        count = int(((first.codes > 0) & (second.codes > 0)).sum())
-        if 1 < fewer <= 3 < more / 2 or (z < 0.25 and (usual - z) * np.sqrt(count) > 4):
-            runs.append([])
-        runs[-1].append(second)
-    runs[-1] += values[40:]
-    return runs
-
-
-def _ask_about_untimed_rows(time: RawColumn, value: RawColumn, shape: Shape) -> None:
-    table, cells = shape.table, time.cells()
-    blank = set(filter(is_missing, set(cells)))
-    if not blank or shape.settings[SCHEDULE] == "own":
-        return
-    pairs = zip(cells, value.cells(), strict=True)
-    if (lost := np.array([when in blank and not is_missing(cell) for when, cell in pairs])).any():
-        where = condition(option_value(table, table.column(time.position)), [""], keep=False)
-        answers = [
-            Answer("Leave those rows out", {WHERE: where}),
-            Answer("Keep them, to mend in the sheet", {SCHEDULE: "own"}),
-        ]
-        rows = numbered_list("row", np.unique(table.numbers[lost]))
-        raise Ambiguity(f"There is a value, but no time, in {rows}.", answers)

@@ -33,7 +33,7 @@ _PART = re.compile(r"(?P<whole>.+?)[ ,_.-]+(?P<part>(?P<word>[^\W\d_]+)[ _.#]?\d
 
 
 def is_label(name: str) -> bool:
-    return bool(role_rank(name) or {*REMARK_WORDS, "status"} & set(words(name)) or is_place(name))
+    return bool(role_rank(name) or REMARK_WORDS & set(words(name)) or is_place(name))
 
 
 def label_rows_of(

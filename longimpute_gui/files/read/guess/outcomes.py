@@ -7,32 +7,14 @@ from dataclasses import replace
 import numpy as np
 
 from longimpute_gui.engine.common.arrays import Ints
-from longimpute_gui.engine.common.options import Settings, hint
-from longimpute_gui.engine.common.phrases import exact, listed
+from longimpute_gui.engine.common.options import hint
 from longimpute_gui.engine.common.problems import DataProblem
-from longimpute_gui.engine.common.time_options import TIMES
-from longimpute_gui.engine.sheet.outcomes import UNNAMED, VARIABLE
-from longimpute_gui.files import limits
-from longimpute_gui.files.read.guess.candidates import Candidate, is_worded
+from longimpute_gui.engine.sheet.outcomes import VARIABLE
+from longimpute_gui.files.read.guess.candidates import Candidate
 from longimpute_gui.files.read.guess.evidence import count_of, lies_within
 from longimpute_gui.files.read.guess.label_rows import ID
 from longimpute_gui.files.read.guess.profiles import Profile, Profiles, raw_columns
-from longimpute_gui.files.read.guess.series import (
-    Series,
-    ask_about_trials,
-    doubt_left_out,
-    doubt_no_times,
-    doubt_stray_time,
-    find_series,
-    first_values,
-)
 from longimpute_gui.files.read.guess.shapes import TWO_ROLES
-from longimpute_gui.files.read.guess.times import (
-    check_times,
-    given_times,
-    times_answer,
-    times_question,
-)
 from longimpute_gui.files.read.meanings.column_names import (
     find_column,
     is_timed,
@@ -41,7 +23,6 @@ from longimpute_gui.files.read.meanings.column_names import (
     stem,
     titles,
 )
-from longimpute_gui.files.read.meanings.time_scale import rises
 from longimpute_gui.files.read.meanings.words import (
     AGE_WORDS,
     FIGURE,
@@ -54,22 +35,18 @@ from longimpute_gui.files.read.meanings.words import (
     unit_in,
     words,
 )
-from longimpute_gui.files.read.notes import Notes, Topic, quoted
 from longimpute_gui.files.read.plan import Outcome
 from longimpute_gui.files.read.questions import Ambiguity, Answer, choices_of
 from longimpute_gui.files.read.read_options import (
-    ALL,
     GROUP_COLUMN,
     ID_COLUMN,
     LAYOUT,
-    MEASURED,
     REPEATS,
     SEPARATOR,
     SHEET,
     SKIP_ROWS,
-    TIME_COLUMN,
 )
-from longimpute_gui.files.read.table import RawColumn, RawTable
+from longimpute_gui.files.read.table import RawTable
 
 _LEAD_IN = re.compile(r"(?i)^(read|measurement|outcome|parameter|variable|metric)[:. ]+")
 _SETTING = re.compile(
@@ -176,106 +153,6 @@ def _said_throughout(table: RawTable, headers: frozenset[str]) -> str:
     named = (column for column in table.columns if column.name.casefold() in headers)
     texts = (set(column.cells()) - {""} for column in named)
     return next((own.pop() for own in texts if len(own) == 1), "")
-
-
-def wide_outcomes(
-    candidate: Candidate, values: Profiles, notes: Notes
-) -> tuple[list[Outcome], str]:
-    """And the unit of their times."""
-    table, settings = candidate.shape.table, candidate.shape.settings
-    columns = raw_columns(values)
-    measured = [] if settings[VARIABLE] == ALL else find_series(columns, settings)
-    answers = [p.column for p in answer_columns(candidate) if p not in values]
-    all_series = measured + (find_series(answers, settings) if measured and answers else [])
-    if not settings[TIMES] and settings[VARIABLE] is None:
-        ask_about_trials(table, columns, measured, settings)
-    series = _chosen(all_series if settings[VARIABLE] else measured, columns, settings)
-    if series is None:
-        columns = [column for column in columns if column.name] or columns
-        limits.check_study(len(table), len(columns))
-        times = given_times(len(columns), "column", settings)
-        if not times and not candidate.shape.has_header:
-            times = [float(number) for number in range(1, len(columns) + 1)]
-        elif not times:
-            _ask_about_occasions(candidate)
-            doubt_no_times(columns, settings, notes)
-        places = tuple(column.position for column in columns)
-        return [Outcome(candidate.shape.variable, "", places, tuple(times))], ""
-    own = list(series.time_labels)
-    times, unit = series.times(settings)
-    limits.check_study(len(table), len(set(times)))
-    if len(settings[TIMES]) >= len(own):
-        times = given_times(len(own), "column", settings)
-    elif given := given_times(len(set(times)), "column", settings):  # one for columns that share it
-        times = list(map(dict(zip(dict.fromkeys(times), given, strict=True)).__getitem__, times))
-    elif series.is_numbered:
-        order = "1, 2, 3… from the first to the last"
-        numbered = times_answer(times, f"Number them {order}")
-        question = times_question(f"The occasions {titles(own)} name no times.", numbered)
-        notes.doubt(question, f"They were numbered {order}.", Topic.TIMES)
-    else:
-        labels, names = list(series.time_labels.values()), [column.name for column in own]
-
-        def answer(each: Sequence[float], text: str) -> Answer:
-            return times_answer(dict.fromkeys(each), text)
-
-        values_seen = first_values([] if rises(times) else own)  # they only judge another order
-        check_times(labels, names, times, values_seen, answer, notes)
-        if any(label.variable for label in labels):
-            read = [f"{quoted(n)} as {exact(t)}" for n, t in zip(names, times, strict=True)]
-            notes.note(f"The times were read from the header: {listed(read, most=4)}.", Topic.TIMES)
-    doubt_stray_time(table, dict(zip(own, times, strict=True)), settings, notes)
-    timed = {column for each in all_series for column in each.time_labels}
-    unused = [column for column in columns if column.sample and column not in timed]
-    doubt_left_out(table, unused, series, settings, notes)
-    if len(units := sorted(series.units)) > 1:
-        notes.warn(f"The columns' units differ ({listed(units)}); none was converted.")
-    others = [_outcome(s, s.times(settings)[0], True) for s in all_series if s is not series]
-    first = _outcome(series, times, bool(others or settings[VARIABLE]))
-    return [replace(first, name=candidate.shape.variable or first.name), *others], unit
-
-
-def _ask_about_occasions(candidate: Candidate) -> None:
-    """With no times, the labels that tell a subject's rows apart may be its occasions."""
-    table, settings = candidate.shape.table, candidate.shape.settings
-    ids = [p.column for p in candidate.key if p.id_rank]
-    others = [p.column for p in candidate.key if not is_worded(p) or words(p.name) == ["condition"]]
-    if ids and len(others) == 1 and settings[VARIABLE] != ALL:
-        roles = {TIME_COLUMN: option_value(table, *others), ID_COLUMN: option_value(table, *ids)}
-        once = Answer("There are no times", {VARIABLE: ALL})
-        ways = [Answer("Those are the occasions", roles), once]
-        raise Ambiguity(f"Each subject has a row for each label of {titles(others)}.", ways)
-
-
-def _outcome(series: Series, times: Sequence[float], needs_name: bool) -> Outcome:
-    units = series.units
-    name = series.title if needs_name or len(series.title) > 1 else ""
-    columns = tuple(column.position for column in series.time_labels)
-    return Outcome(name, units.pop() if len(units) == 1 else "", columns, tuple(times))
-
-
-def _chosen(
-    all_series: list[Series], columns: Sequence[RawColumn], settings: Settings
-) -> Series | None:
-    wanted = settings[VARIABLE]
-    keys = [series.key for series in all_series]
-    if wanted is not None and wanted != ALL:
-        for series in sorted(all_series, key=lambda each: each.key.casefold() != wanted.casefold()):
-            if wanted.casefold() in (series.key.casefold(), (series.title or UNNAMED).casefold()):
-                return series
-        raise DataProblem(
-            f"No columns measure {quoted(wanted)} at several times.",
-            f"Choose from {listed([quoted(key) for key in (*keys, ALL)])}.",
-        )
-    are_partial = all(len(series.time_labels) < len(columns) for series in all_series)
-    if are_partial and len(settings[TIMES]) == len(columns):
-        return None
-    if len(all_series) > 1:
-        # A header such as "0 7 14" may stand twice, and a variable's name may be none.
-        answers = [series.answer for series in all_series]
-        names = listed([quoted(answer.text) for answer in answers])
-        raise Ambiguity(f"Several variables were measured: {names}.", answers)
-    return None if not all_series or (are_partial and settings[MEASURED]) else all_series[0]
 
 
 def title_of_quantity(cells: Sequence[str]) -> str:

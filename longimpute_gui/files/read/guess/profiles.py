@@ -13,12 +13,7 @@ from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.sheet.cells import answer_of, is_missing, limit_side
 from longimpute_gui.files.read.apply.gathering import NUMBER_OF_BLOCK
-from longimpute_gui.files.read.guess.evidence import (
-    ANY_DATES,
-    WELL,
-    departs,
-    time_evidence,
-)
+from longimpute_gui.files.read.guess.evidence import ANY_DATES, WELL, departs, time_evidence
 from longimpute_gui.files.read.meanings.column_names import is_marked, is_timed, rank_of
 from longimpute_gui.files.read.meanings.dates import is_date
 from longimpute_gui.files.read.meanings.numbers import (
@@ -140,7 +135,7 @@ class Profile:
     def could_label(self) -> bool:
         """Text, whole numbers, or a few others, such as doses."""
         if not self.is_numeric:
-            return bool(self.labels) and REMARK_WORDS.isdisjoint(words(self.name))
+            return bool(self.labels) and REMARK_WORDS & set(words(self.name)) <= {"status"}
         most = len(self.rows) / 2 if self.group_rank else min(24, len(self.rows) / 3)
         first = set(self.column.sample)
         if self.id_rank < 2 and len(first) > most + 9 and not any(map(str.isdigit, first)):

@@ -17,7 +17,6 @@ from longimpute_gui.files.read.meanings.time_scale import header_times
 from longimpute_gui.files.read.meanings.words import (
     VALUE_WORDS,
     names_a_condition,
-    names_test,
     role_rank,
     shape,
 )
@@ -237,8 +236,6 @@ def _begins_another(view: View, row: int, below: Ints, last: Stretch, is_led: bo
         return True
     if not len(below := _own(view, below)):
         return False
-    if any(map(names_test, view.texts(row)[:3])) and (is_apart or not count):
-        return True
     numeric = view.numeric(below)
     over = set(view.cells[row, view.is_text[row] & numeric])
     has_role = _names_a_role(view, row, np.append(below, last.body[-9:]) if count else below, 3)

@@ -37,12 +37,7 @@ from longimpute_gui.files.read.meanings.words import (
 )
 from longimpute_gui.files.read.notes import Notes, Topic, how, quoted, quoted_list
 from longimpute_gui.files.read.questions import Ambiguity, Answer, WhichRows, choices_of
-from longimpute_gui.files.read.read_options import (
-    GROUP_COLUMN,
-    ID_COLUMN,
-    REPEATS,
-    TIME_COLUMN,
-)
+from longimpute_gui.files.read.read_options import GROUP_COLUMN, ID_COLUMN, REPEATS, TIME_COLUMN
 
 # The z that series with one ID are of one subject. Between the two it is a question.
 _CLEAR = 2.0
@@ -57,10 +52,6 @@ class Subjects:
     ids: Profiles  # the last is the ID proper
     groups: Profiles
     series: Profiles  # they tell apart one subject's series
-
-    def codes(self, otherwise: Ints) -> Ints:
-        parts = [*self.ids, *self.series]
-        return combined(*(profile.codes for profile in parts)) if parts else otherwise
 
 
 def main_id(candidate: Candidate) -> Profile:
@@ -121,7 +112,8 @@ def _with_parts(candidate: Candidate, found: Subjects, values: Profiles, notes: 
         apart += others
     elif unexplained:
         raise _same_ids(candidate, whole, unexplained, conditions, groups)
-    if others and others[0] in apart and _may_be_shared(ids[-1], others):
+    visited = [p.codes for p in others if p in apart and _may_be_visited(p)]
+    if visited and ids[-1].id_rank > 2 and _crossing(ids[-1].codes, combined(*visited)) == 1:
         question = _same_ids(candidate, whole, others, (), groups)
         notes.doubt(question, "They were read as different subjects.", Topic.ROLES)
     elif apart and shape.turned is None:
@@ -146,6 +138,7 @@ def _parts_subjects(p: Profile, ids: Profiles) -> bool:
     owners = combined(*(each.codes for each in ids))
     is_rare = count_of(owners, p.codes) < 1.2 * count_of(owners)
     is_trait = is_innate(p.name) or any(map(_GENOTYPE.search, p.labels))
+    is_trait = is_trait and not names_conditions(p.name, tuple(p.labels))
     return is_trait or (is_rare and unit_kind(p.name) is UnitKind.HOUSING)
 
 
@@ -203,11 +196,9 @@ def _may_be_visited(p: Profile) -> bool:
     return not is_worded(p) or not _VISITED.isdisjoint(words(p.name))
 
 
-def _may_be_shared(base: Profile, parts: Profiles) -> bool:
-    if base.id_rank < 3 or not (places := list(filter(_may_be_visited, parts))):
-        return False
-    labels = combined(*(profile.codes for profile in places))
-    return count_of(base.codes, labels) == count_of(base.codes) * count_of(labels)
+def _crossing(ids: Ints, labels: Ints) -> float:
+    """The share of all pairs of an ID and a label that occur."""
+    return count_of(ids, labels) / (count_of(ids) * count_of(labels))
 
 
 def _start_again(
@@ -231,10 +222,9 @@ def _start_again(
     else:
         times, numbers_seen = candidate.time.codes, values[0].numbers
     z = pairing(owners, conditions, times, numbers_seen)
-    is_crossed = count_of(owners, conditions) > 0.95 * count_of(owners) * count_of(conditions)
     # A subject belongs to one arm, place or block.
     divide = all(p.is_derived or p.group_rank or is_place(p.name) or p.names_arms for p in parts)
-    if is_crossed and len(base.labels) > 7 and not divide:
+    if _crossing(owners, conditions) > 0.95 and len(base.labels) > 7 and not divide:
         return False
     if is_plain or not (base.id_rank or candidate.shape.ids):
         if are_groups and _CLEAR <= z < _SURE:

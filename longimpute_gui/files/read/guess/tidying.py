@@ -196,7 +196,7 @@ def _is_named_once(
     is_id = id_rank(name) or is_given(ID_COLUMN)
     is_when = time_rank_unless_age(name) or is_given(TIME_COLUMN)
     has_role = is_group or is_id or is_when or is_place(name)
-    if not has_role and (is_time(name) or {*REMARK_WORDS, "status"} & set(words(name))):
+    if not has_role and (is_time(name) or REMARK_WORDS & set(words(name))):
         return False
     cells = column.first(_LOOKED_AT)
     while cells and names_summary(cells[-1]):

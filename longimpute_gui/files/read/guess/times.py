@@ -165,17 +165,13 @@ def doubt_far_time(text: str, keep: Answer, without: Answer, notes: Notes) -> No
 
 
 def column_times(
-    column: RawColumn,
-    seen: Profile,
-    subjects: Ints,
-    values: Floats,
-    settings: Settings,
-    notes: Notes,
+    seen: Profile, subjects: Ints, values: Floats, settings: Settings, notes: Notes
 ) -> tuple[dict[str, float], str]:
     """The time of each label, or none if they are plain numbers, and the unit.
 
-    `seen` is the column in the sample, of which `subjects` and `values` are too.
+    `subjects` and `values` are those of the sample.
     """
+    column = seen.column
     unit = unit_in(column.name)
     order = _file_order(seen.codes, subjects)
     in_order = [seen.labels[code - 1] for code in order or ()]
@@ -271,9 +267,9 @@ def _numbered(
         return dict(zip(texts, given, strict=True))
     times = [float(number) for number in range(1, len(texts) + 1)]
     answers = [times_answer(times, "Number them 1, 2, 3… in this order")]
-    if not is_ordered and len(texts) > sum(s.is_evident for s in labels.values()) > len(texts) / 2:
-        answers = []  # nothing says where the others fall among these
     odd = [text for text in texts if text not in labels]
+    if odd and not is_ordered and sum(s.is_evident for s in labels.values()) > len(texts) / 2:
+        answers = []  # nothing says where the others fall among these
     if not answers or (0 < len(odd) < len(labels) and seen.column.row is None):
         answers.append(_leaving_out(f"Leave out {quoted_list(odd, most=3)}", seen, odd))
     has_numbers = any(letter.isdigit() for text in texts for letter in text)

@@ -1,7 +1,7 @@
 """Columns of numbers: the decimal mark, thousands, percentages and codes for missing values."""
 
 import re
-from collections.abc import Callable, Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from functools import lru_cache
 from itertools import filterfalse
 
@@ -76,13 +76,9 @@ def rough_numbers(cells: Sequence[str]) -> Floats:
         text = cells[index]
         if marked := marked_number(text, symbols_only=True):
             numbers[index] = read_cell(marked)[0]
-        elif text[-1].isdigit() and (mark := next(filter(_fits(text), _GROUPED), None)):
-            numbers[index] = read_cell(_ungrouped(text, mark))[0]
+        elif text[-1].isdigit() and (marks := [m for m in _GROUPED if _GROUPED[m].fullmatch(text)]):
+            numbers[index] = read_cell(_ungrouped(text, marks[0]))[0]
     return np.where(np.abs(numbers) < 1e100, numbers, np.nan)
-
-
-def _fits(text: str) -> Callable[[str], object]:
-    return lambda mark: _GROUPED[mark].fullmatch(text)
 
 
 def _ungrouped(text: str, mark: str) -> str:

@@ -91,7 +91,7 @@ VIEW_WORDS = _set("image images img field fov picture photo scan roi tile bild i
 ARM_WORDS = _set(
     "control controls cont ctrl ctl vehicle placebo sham saline treated untreated wt ko low high"
 )
-REMARK_WORDS = _set("note notes remark remarks comment comments filled")
+REMARK_WORDS = _set("note notes remark remarks comment comments filled status")
 REMARK_WORDS |= _set("obs observation observations bemerkung notiz remarque nota notas opmerking")
 VALUE_WORDS = _set("value values y response outcome measurement result wert valeur valor aval")
 # These say what was measured, as no group's or experiment's name does.
