@@ -253,6 +253,34 @@ def test_columns_whose_names_recur_in_turn_are_a_block_per_visit(read):
     assert by_time(sheet) == dict(enumerate((2 * VALUES).T.tolist(), 1))
 
 
+def test_dotted_dates_may_have_the_month_first(read):
+    dates = ["10.10.14", "10.17.14", "10.24.14", "11.07.14"]
+    assert times(read(text(*long("id,date,y", lambda i, v: [i + 1, dates[v]]))).sheet) == DAYS
+
+
+def test_many_tags_are_no_german_days(read):
+    rows = ([500 + n, DAYS[v], VALUES[n % 12, v] + n / 10] for n, v in np.ndindex(120, 4))
+    sheet = read(text(["tag", "visit", "y"], *rows)).sheet
+    assert study_sentence(sheet).startswith("120 subjects, at 4 times from 0 to 28")
+
+
+def test_averaging_a_stray_repeat_does_not_pool_two_experiments(read):
+    content = long("Experiment,Frog ID,Day,y", lambda i, v: ["AB"[i // 6], i % 6 + 1, DAYS[v]])
+    sheet = answered(read, text(*content, content[1]), "Use their mean").sheet
+    assert by_time(sheet) == dict(zip(DAYS, VALUES.T.tolist(), strict=True))
+
+
+def test_mice_that_restart_in_each_group_keep_both_paws(read):
+    values = np.random.default_rng(2).normal(9, 1, (2, 8, 2, 4))
+    rows = (
+        [g + 1, n + 1, "LR"[p], DAYS[v], values[g, n, p, v]]
+        for g, n, p, v in np.ndindex(2, 8, 2, 4)
+    )
+    content = text(["Group", "Mouse", "Paw", "Day", "y"], *rows)
+    sheet = answered(read, content, "The same subjects, under each Paw").sheet
+    assert study_sentence(sheet).startswith("16 mice with 32 series in 4 groups")
+
+
 def test_zeitgeber_times_name_no_outcome(read):
     rows = ([n + 1, *own] for n, own in enumerate(VALUES))
     sheet = read(text(["Mouse", "ZT0", "ZT4", "ZT8", "ZT12"], *rows)).sheet

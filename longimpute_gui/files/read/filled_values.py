@@ -31,10 +31,6 @@ def as_left_out(text: str) -> str:
     return as_filled(text) + _LEFT_OUT if read_cell(text)[1] is State.OBSERVED else ""
 
 
-def without_filled(cells: list[str]) -> list[str]:
-    return ["" if cell.startswith(WAS_FILLED) else cell for cell in cells]
-
-
 def with_filled(column: NumberColumn, cells: Sequence[str]) -> NumberColumn:
     """The column that was read from `cells`, with the values and limits of the filled ones."""
     missing = np.flatnonzero(column.states == State.MISSING).tolist()

@@ -57,7 +57,8 @@ def read_sheets(
     way = settings[SHEETS_AS]
     if len(names) < 2 or settings[TABLE] or settings[SHEET] not in (None, ALL) or ALL in names:
         return read(settings, progress)
-    is_named = _names_a_sheet(settings, names)
+    spellings = (each.casefold() for name in names for each in (name, name_and_unit(name)[0]))
+    is_named = (settings[VARIABLE] or "\0").casefold() in spellings
     if settings[SHEET] is None and way is None:
         try:
             reading = read(settings, progress)
@@ -89,11 +90,6 @@ def read_sheets(
             except Ambiguity:
                 raise question from None
     return _as_outcomes(first, read, settings, names)
-
-
-def _names_a_sheet(settings: Settings, names: Sequence[str]) -> bool:
-    spellings = (each.casefold() for name in names for each in (name, name_and_unit(name)[0]))
-    return (settings[VARIABLE] or "\0").casefold() in spellings
 
 
 def _name(reading: Reading) -> str:

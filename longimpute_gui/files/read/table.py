@@ -126,10 +126,6 @@ class RawColumn:
     def last(self, count: int) -> list[str]:
         return self.joined.rsplit(BETWEEN, count)[-count:]
 
-    def without_ends(self, above: int, below: int) -> "RawColumn":
-        rest = self.joined.split(BETWEEN, above)[-1]
-        return replace(self, joined=rest.rsplit(BETWEEN, below)[0])
-
     @cached_property
     def sample(self) -> list[str]:
         """Some hundreds of cells that are not empty, from the top and from the bottom."""

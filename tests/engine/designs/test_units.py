@@ -208,6 +208,11 @@ def test_a_result_is_out_of_date_once_the_units_change():
     assert len({fingerprint_for(Request(Task.FIT), study_from_sheet(s)) for s in sheets}) == 3
 
 
+def test_cages_of_mice_that_restart_for_each_sex_are_different_cages():
+    sheet = sheet_of(CAGES, Cage=[1, 1, 1, 2, 2, 2] * 4, Sex=list("FFFFFFMMMMMM") * 2)
+    assert unit(sheet) == ("Cage", 8)
+
+
 def test_ear_marks_in_cages_that_restart_are_no_crossover():
     sheet = sheet_of(CAGES, ["L", "R", "N"] * 8, Cage=IN_GROUP)
     assert unit(sheet) == unit(sheet, cluster="Cage") == ("Cage", 8)

@@ -65,7 +65,8 @@ def _cut_out(page: Page, block: Block, settings: Settings) -> RawTable:
     stop = int(np.searchsorted(grid.numbers, block.bottom or np.inf, "right"))
     columns = []
     for position, name in zip(block.columns, block.names, strict=True):
-        column = grid.columns[position].without_ends(start, len(grid) - stop)
+        rest = grid.columns[position].joined.split(BETWEEN, start)[-1]
+        column = replace(grid.columns[position], joined=rest.rsplit(BETWEEN, len(grid) - stop)[0])
         if position in block.carried:
             column = column.with_cells(accumulate(column.cells(), _label_below))
         columns.append(replace(column, name=name))

@@ -37,8 +37,7 @@ def candidates(shape: Shape) -> list[Candidate]:
     if any(c.support >= 1.5 and _is_full(c) for c in long):
         # Beside times that the subjects share, a "Time" of their own may be what was measured.
         long = [replace(c, score=c.score - 2 * (c.density < 0.3)) for c in long]
-    long = [c for c in long if not any(_is_finer(other, c) for other in long)]
-    long = [c for c in long if not any(_suffices(other, c) for other in long)]
+    long = [c for c in long if not any(_outdoes(other, c) for other in long)]
     wide = [] if is_long else [wide_candidate(shape)]
     named = (c for c in wide if len(c.key) == 1 and c.key[0].id_rank > 1)
     if any(c.clash < 0.05 and c.support >= 1.5 for c in named):  # each ID once, beside times
@@ -46,22 +45,19 @@ def candidates(shape: Shape) -> list[Candidate]:
     return [*wide, *long]
 
 
-def _is_finer(other: Candidate, pooling: Candidate) -> bool:
-    """Whether `other` tells apart subjects that `pooling` takes for one."""
-    if other.time is not pooling.time or not other.key or other.clash > pooling.clash:
+def _outdoes(other: Candidate, own: Candidate) -> bool:
+    """Whether `other` tells apart subjects that `own` pools, or needs fewer columns for its own."""
+    if other.time is not own.time or not other.key:
         return False
-    is_better = other.clash < pooling.clash - 0.02 and other.score > pooling.score
+    if {*other.key} < {*own.key}:  # the further column may be a mistyped sex
+        is_alike = count_of(own.series) < 1.1 * count_of(other.series)
+        return (_is_full(other) or is_alike) and not _outdoes(own, other)
+    is_better = other.clash < own.clash - 0.02 and other.score > own.score
     # Wells that are read one after the other never share a time, however they are pooled.
-    ours, theirs = (any(profile.id_rank for profile in each.key) for each in (other, pooling))
-    is_named = ours and not theirs and bool(pooling.key) and other.support >= 1
-    return (is_better or is_named) and lies_within(other.series, pooling.series)
-
-
-def _suffices(other: Candidate, finer: Candidate) -> bool:
-    """Whether `finer` only adds a column that tells no subjects apart, such as a mistyped sex."""
-    if other.time is not finer.time or not set() < {*other.key} < {*finer.key}:
-        return False
-    return _is_full(other) or count_of(finer.series) < 1.1 * count_of(other.series)
+    theirs, ours = (any(profile.id_rank for profile in each.key) for each in (other, own))
+    is_named = theirs and not ours and bool(own.key) and other.support >= 1
+    is_finer = other.clash <= own.clash and lies_within(other.series, own.series)
+    return is_finer and (is_better or is_named)
 
 
 def winner(ranked: Sequence[Candidate], notes: Notes) -> Candidate:

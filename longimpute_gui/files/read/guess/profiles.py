@@ -152,7 +152,8 @@ class Profile:
 
     @cached_property
     def time_rank(self) -> int:
-        return rank_of(self.column, time_rank)
+        is_tag = self.name.casefold() == "tag" and len(self.labels) > 99
+        return 0 if is_tag else rank_of(self.column, time_rank)  # German days are fewer
 
     @property
     def tells_time(self) -> bool:
@@ -215,12 +216,7 @@ def _looks_measured(cell: str) -> bool:
     return bool(re.match(r"[<>≤≥~]?=? ?-?\d", cell) or limit_side(cell)) and not is_date(cell)
 
 
-def profiles_of(table: RawTable, settings: Settings) -> list[Profile]:
-    rows = _sample(table, settings)
-    return [Profile(column, rows, settings) for column in table.columns]
-
-
-def _sample(table: RawTable, settings: Settings) -> Ints:
+def sample_of(table: RawTable, settings: Settings) -> Ints:
     """All the rows of some subjects, whatever the order of the rows."""
     rows = np.arange(len(table))
     if len(table) <= _WHOLE_ROWS:

@@ -60,7 +60,8 @@ def stretches(view: View) -> list[Stretch]:
             waiting.append(row)
         else:
             rest = _settle(view, waiting, last)
-            if rest and _is_caption(view, rest[-1]):
+            texts = view.texts(rest[-1]) if rest else []
+            if len(texts) == 1 and is_text(texts[0]) and not _SENTENCE.match(texts[0]):  # a caption
                 found.append(Stretch(rest))
             else:
                 last.notes += rest
@@ -87,11 +88,6 @@ def _is_comment(view: View, row: int) -> bool:
         return False
     is_alone = view.widths[row] == 1 < len(view.positions)
     return bool(is_alone or (_COMMENT.match(first) and view.is_value[row].sum() < 2))
-
-
-def _is_caption(view: View, row: int) -> bool:
-    texts = view.texts(row)
-    return len(texts) == 1 and is_text(texts[0]) and not _SENTENCE.match(texts[0])
 
 
 def _settle(view: View, waiting: Sequence[int], above: Stretch, headed: bool = False) -> list[int]:

@@ -14,7 +14,7 @@ from longimpute_gui.engine.sheet.sheet import Filter
 from longimpute_gui.files.read.apply.gathering import filtered, gathered
 from longimpute_gui.files.read.cells import Cells
 from longimpute_gui.files.read.guess.label_rows import TIME
-from longimpute_gui.files.read.guess.profiles import Profile, Profiles, profiles_of, raw_columns
+from longimpute_gui.files.read.guess.profiles import Profile, Profiles, raw_columns, sample_of
 from longimpute_gui.files.read.guess.turning import Turned
 from longimpute_gui.files.read.meanings.column_names import (
     condition,
@@ -86,7 +86,8 @@ def shape_of(
         filters.append(chosen)
         settings = settings.with_value(VARIABLE, None)
     table = filtered(table, filters)
-    profiles = {profile.column: profile for profile in profiles_of(table, settings)}
+    sample = sample_of(table, settings)
+    profiles = {column: Profile(column, sample, settings) for column in table.columns}
 
     def given(option: Option[str | None]) -> list[Profile] | None:
         if (names := settings[option]) is None or names == NONE:
@@ -115,7 +116,7 @@ def shape_of(
     return Shape(
         replace(plan, filters=tuple(filters)),
         table,
-        len(profiles[table.columns[0]].rows),
+        len(sample),
         settings,
         notes,
         pool,

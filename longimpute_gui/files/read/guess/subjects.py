@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from longimpute_gui.engine.common.arrays import Ints
 from longimpute_gui.engine.common.design_options import CLUSTER
+from longimpute_gui.engine.common.options import NONE
 from longimpute_gui.engine.common.phrases import listed
 from longimpute_gui.engine.common.preparing_options import WHERE
 from longimpute_gui.engine.sheet.outcomes import VARIABLE
@@ -97,24 +97,32 @@ def _with_parts(candidate: Candidate, found: Subjects, values: Profiles, notes: 
     ids, groups, parts = found.ids, found.groups, found.series
     if not parts:
         return found
-    is_paired = (settings[CLUSTER] or "").casefold() == (ids[-1].name or "id").casefold()
+    is_paired = (settings[CLUSTER] or NONE).casefold() in ("id", ids[-1].name.casefold())
     apart = [p for p in parts if _parts_subjects(p, ids) and not (is_paired and p in groups)]
-    others = [profile for profile in parts if profile not in apart]
+    rest = [profile for profile in parts if profile not in apart]
+    conditions = [p for p in rest if p in groups or p in shape.declared]
     has_ids = bool(shape.ids) or ids[-1].id_rank > 0
-    replicates = [p for p in others if has_ids and p not in groups and _are_replicates(p)]
-    conditions = [p for p in others if p in groups or p in shape.declared]
-    if settings[REPEATS] is not None:
-        replicates = [p for p in others if p in replicates or not (p in conditions or p.group_rank)]
-    others = [profile for profile in others if profile not in replicates]
-    whole = [*apart, *ids]
-    unexplained = [profile for profile in others if profile not in conditions]
-    if others and not is_paired and _start_again(candidate, whole, others, values, not unexplained):
-        apart += others
-    elif unexplained:
-        raise _same_ids(candidate, whole, unexplained, conditions, groups)
-    visited = [p.codes for p in others if p in apart and _may_be_visited(p)]
-    if visited and ids[-1].id_rank > 2 and _crossing(ids[-1].codes, combined(*visited)) == 1:
-        question = _same_ids(candidate, whole, others, (), groups)
+    replicates = [p for p in rest if has_ids and p not in groups and _are_replicates(p)]
+    if settings[REPEATS] == "replicates":
+        replicates += [
+            p for p in rest if p not in (*conditions, *replicates) and _may_be_visited(p)
+        ]
+    rest = [profile for profile in rest if profile not in replicates]
+    others = [profile for profile in rest if profile not in conditions]
+    if rest and not is_paired and _start_again(candidate, [*apart, *ids], rest, values, not others):
+        apart += rest
+        conditions = []
+    elif settings[REPEATS] and not any(p.group_rank for p in others):
+        replicates += others
+    elif others:
+        # The mice may be numbered anew in each group, and yet be the same for both paws.
+        is_anew = conditions and _start_again(candidate, [*apart, *ids], conditions, values, True)
+        whole = [*apart, *(conditions if is_anew else ()), *ids]
+        raise _same_ids(candidate, whole, others, conditions, groups)
+    visited = [p for p in rest if p in apart and _may_be_visited(p)]
+    if visited and ids[-1].id_rank > 2 and _crossing(ids[-1:], visited) == 1:
+        whole = [*(p for p in apart if p not in visited), *ids]
+        question = _same_ids(candidate, whole, visited, (), groups)
         notes.doubt(question, "They were read as different subjects.", Topic.ROLES)
     elif apart and shape.turned is None:
         remedy = how(CLUSTER, ids[-1].name or "id", "pairs them") if {*apart} & {*groups} else ""
@@ -130,7 +138,7 @@ def _with_parts(candidate: Candidate, found: Subjects, values: Profiles, notes: 
         answers = [*choices_of(REPEATS, "replicates", "mean"), own]
         raise Ambiguity(f"{cause} {titles(raw_columns(replicates))}.", answers)
     kept = replicates if settings[REPEATS] == "replicates" else []
-    return Subjects(ids, groups, [*(p for p in conditions if p not in apart), *kept])
+    return Subjects(ids, groups, [*conditions, *kept])
 
 
 def _parts_subjects(p: Profile, ids: Profiles) -> bool:
@@ -196,9 +204,10 @@ def _may_be_visited(p: Profile) -> bool:
     return not is_worded(p) or not _VISITED.isdisjoint(words(p.name))
 
 
-def _crossing(ids: Ints, labels: Ints) -> float:
+def _crossing(ids: Profiles, parts: Profiles) -> float:
     """The share of all pairs of an ID and a label that occur."""
-    return count_of(ids, labels) / (count_of(ids) * count_of(labels))
+    owners, labels = (combined(*(p.codes for p in each)) for each in (ids, parts))
+    return count_of(owners, labels) / (count_of(owners) * count_of(labels))
 
 
 def _start_again(
@@ -224,7 +233,7 @@ def _start_again(
     z = pairing(owners, conditions, times, numbers_seen)
     # A subject belongs to one arm, place or block.
     divide = all(p.is_derived or p.group_rank or is_place(p.name) or p.names_arms for p in parts)
-    if _crossing(owners, conditions) > 0.95 and len(base.labels) > 7 and not divide:
+    if _crossing(ids, parts) > 0.95 and len(base.labels) > 7 and not divide:
         return False
     if is_plain or not (base.id_rank or candidate.shape.ids):
         if are_groups and _CLEAR <= z < _SURE:
@@ -243,7 +252,9 @@ def _same_ids(
     title = listed([profile.column.title for profile in parts])
     own = {ID_COLUMN: named(*conditions, *parts, *ids)}
     apart = Answer(f"Each {title} has its own subjects", own)
-    values = {GROUP_COLUMN: named(*groups, *parts), CLUSTER: ids[-1].name or "id"}
+    unit = ids[-1].name if len(ids) == 1 or ids[-1].id_rank > 1 else ""
+    values = {GROUP_COLUMN: named(*groups, *parts), CLUSTER: unit or "id"}
+    values |= {ID_COLUMN: named(*ids)} if len(ids) > 1 else {}
     same = Answer(f"The same subjects, under each {title}", values)
     kept = Answer(f"The same subjects, with each {title} a replicate", {REPEATS: "replicates"})
     only = "Only" if first.column.title in first.labels[0] else f"Only {first.column.title}"

@@ -175,7 +175,11 @@ def column_times(
     unit = unit_in(column.name)
     order = _file_order(seen.codes, subjects)
     in_order = [seen.labels[code - 1] for code in order or ()]
-    grid = None if order is None else _by_occasion(values, seen.codes, subjects)[order]
+    grid = None
+    if order is not None:
+        grid = np.full((seen.codes.max() + 1, subjects.max() + 1), np.nan)
+        grid[seen.codes, subjects] = values
+        grid = grid[order]
     is_plain = _is_plain_numbers(column, settings)
     cells = seen.labels if is_plain and not settings[TIMES] else dict.fromkeys(column.cells())
     coded = {} if is_plain else column.variable.value_labels
@@ -301,9 +305,3 @@ def _file_order(codes: Ints, subjects: Ints) -> list[int] | None:
         return None
     # No other order fits if some subject takes each of its steps.
     return order if pairs.issuperset(pairwise(order)) else None
-
-
-def _by_occasion(values: Floats, codes: Ints, subjects: Ints) -> Floats:
-    grid = np.full((codes.max() + 1, subjects.max() + 1), np.nan)
-    grid[codes, subjects] = values
-    return grid

@@ -13,7 +13,6 @@ from longimpute_gui.engine.sheet.columns import Role, TextColumn
 from longimpute_gui.engine.sheet.filters import condition_of
 from longimpute_gui.engine.sheet.sheet import Filter
 from longimpute_gui.files.formula_escape import unescaped
-from longimpute_gui.files.read.filled_values import without_filled
 from longimpute_gui.files.read.meanings.numbers import is_number
 from longimpute_gui.files.read.meanings.time_labels import is_evident_time, is_time
 from longimpute_gui.files.read.meanings.words import words
@@ -96,7 +95,7 @@ def ignoring(text: str, table: RawTable, columns: Columns, settings: Settings) -
 def text_column(column: RawColumn, role: Role, typed: bool) -> TextColumn:
     cells = column.cells()
     if WAS_FILLED in column.joined:
-        cells = without_filled(cells)
+        cells = ["" if cell.startswith(WAS_FILLED) else cell for cell in cells]
     if not typed and "'" in column.joined:
         cells = list(map(unescaped, cells))
     if labels := column.variable.value_labels:

@@ -27,7 +27,7 @@ _FORMS = [
     for form in (
         r"X?(?P<year>\d{4})[-/._](?P<month>\d\d?)[-/._](?P<day>\d\d?)",  # R puts an X before a name
         r"(?:(?P<year>\d{4})[年년] ?)?(?P<month>\d\d?)[月월] ?(?P<day>\d\d?)[日일]",
-        rf"(?P<day>\d\d?)\. ?(?P<month>\d\d?)\. ?{_YEAR}",
+        rf"(?P<first>\d\d?)(?P<mark>\.) ?(?P<other>\d\d?)\. ?{_YEAR}",
         rf"(?P<first>\d\d?)(?P<mark>[-/])(?P<other>\d\d?)[-/]{_YEAR}",
         rf"{_DAY}(?:[-./ ]*| de ){_NAME}(?:[-,/ ]*| de ){_YEAR}",
         rf"{_NAME} {_DAY},? {_YEAR}",
@@ -199,16 +199,17 @@ def _order(dates: dict[str, Parts], settings: Settings) -> str:
         return order
     day_first = [_date(parts, "dmy") for parts in open_.values()]
     month_first = [_date(parts, "mdy") for parts in open_.values()]
-    if day_first == month_first:
+    are_dotted = all(parts.get("mark") == "." for parts in open_.values())
+    lead = month_first.count(None) - day_first.count(None)
+    if day_first == month_first or (are_dotted and not lead):
         return "dmy"
-    if day_first.count(None) == month_first.count(None):
+    if not lead:
         unclear = next(t for t, a, b in zip(open_, day_first, month_first, strict=True) if a != b)
         raise Ambiguity(
             f"The date {quoted(unclear)} could have the day or the month first.",
             choices_of(DATE_ORDER),
         )
-    is_day_first = day_first.count(None) < month_first.count(None)
-    return "dmy" if is_day_first else "mdy"
+    return "dmy" if lead > 0 else "mdy"
 
 
 def _in_years(dates: list[Parts], order: str, settings: Settings) -> list[Date | None]:

@@ -108,8 +108,8 @@ def holds_numbers(column: RawColumn, settings: Settings) -> bool | None:
     if sample and all(map(_PLAIN.fullmatch, sample)):
         return True
     cells = [cell for cell in sample if not is_missing(cell) and cell.casefold() not in codes]
-    if are_doses(cells):
-        return False
+    if all(cell.endswith("%") for cell in cells) and 0 < 2 * len(set(cells)) <= len(cells):
+        return False  # a few percentages that come again and again name groups
     limits = limits_among_numbers(cells)
     numbers = [
         cell
@@ -222,11 +222,6 @@ def number_column(
         texts[odd] = list(map(unescaped, kept)) if "'" in column.joined else kept
     read = NumberColumn(column.name, role, numbers, states, texts)
     return with_filled(read, cells) if WAS_FILLED in column.joined else read
-
-
-def are_doses(cells: Sequence[str]) -> bool:
-    """A few percentages that come again and again name groups, as 2% and 5% do."""
-    return all(cell.endswith("%") for cell in cells) and 0 < 2 * len(set(cells)) <= len(cells)
 
 
 def are_percentages(columns: Sequence[RawColumn]) -> bool:

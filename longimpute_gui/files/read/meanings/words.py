@@ -107,6 +107,7 @@ PARAMETER_WORDS = _set(
     "vstestcd lbtest vstest parametre parametro messgroße messgrosse merkmal"
 )
 _TEMPLATES = _set("example template demo instructions beispiel vorlage muster exemple ejemplo")
+_SIZES = _set("mass weight volume height")  # these end the name of a measurement, never of a time
 UNIT_WORDS = _set("unit units avalu einheit unite unidad")
 TEST_WORDS = _set("anova ancova ttest tukey bonferroni sidak dunnett summary statistics df ss")
 SUMMARY_WORDS = _set(
@@ -231,7 +232,7 @@ def group_rank(name: str) -> int:
 def time_rank(name: str) -> int:
     """As the name of a column that holds times."""
     found = words(name)
-    if not found or any(word.isdigit() for word in found) or "birth" in found:
+    if not found or any(map(str.isdigit, found)) or "birth" in found or found[-1] in _SIZES:
         return 0
     if name.lower() in _TRIAL_TIMES:
         return 2
