@@ -1,13 +1,12 @@
 """Rubin's rules: one answer from the analyses of several imputations."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
 
 from longimpute_gui.engine.common.arrays import Floats
 from longimpute_gui.engine.common.progress import SILENT, Progress
-from longimpute_gui.engine.numerics.inference.cluster_test import cluster_test
+from longimpute_gui.engine.numerics.inference.anova_type import anova_type_test
 from longimpute_gui.engine.numerics.inference.estimates import Estimates
 from longimpute_gui.engine.numerics.inference.f_tests import FTest
 from longimpute_gui.engine.numerics.linear import flat
@@ -18,29 +17,6 @@ from longimpute_gui.engine.numerics.moments import ratio
 class Pooled(Estimates):
     complete: Estimates  # what the analysis would be, had the missing values been measured
     deviations: Floats  # imputations × groups × parameters, from their mean
-
-    @classmethod
-    def of(cls, analyses: Iterable[Estimates]) -> "Pooled":
-        """They come one at a time, since together they can fill the memory."""
-        typical = next(later := iter(analyses))
-        values, sums = [typical.values], list(typical.poolable)
-        for count, each in enumerate(later, 2):
-            values.append(each.values)
-            sums = list(map(np.add, sums, each.poolable))
-            # Complete-data df hardly differ between imputations: take those of a typical one.
-            old, new = (np.abs(one.blocks - sums[1] / count).sum() for one in (typical, each))
-            typical = each if new < 0.999999 * old else typical  # the first two tie
-        complete = typical.averaged([total / len(values) for total in sums])
-        mean = complete.values
-        deviations = np.array(values) - mean
-        return cls(
-            mean,
-            complete.sources,
-            complete.added,
-            nesting=complete.nesting,
-            complete=complete,
-            deviations=deviations,
-        )
 
     @property
     def count(self) -> int:
@@ -82,7 +58,7 @@ class Pooled(Estimates):
     def test(self, weights: Floats, gradients: Floats) -> FTest:
         """D1 of Li, Raghunathan and Rubin (JASA 86, 1991), on the complete-data test's scale."""
         if self.nesting is not None:
-            return cluster_test(self, weights, gradients)
+            return anova_type_test(self, weights, gradients)
         complete = self.complete.test(weights, gradients)
         if complete.scale is None:
             traces = self.between(weights, gradients), self.complete.variances(weights, gradients)
@@ -103,6 +79,30 @@ class Pooled(Estimates):
     def _deviations(self, weights: Floats, gradients: Floats) -> Floats:
         own = np.einsum("mgp,grp->mgr", self.deviations, gradients, optimize=True)
         return np.asarray(weights @ own)
+
+
+class Pool:
+    """Takes the analyses one at a time, since together they can fill the memory."""
+
+    def __init__(self, first: Estimates) -> None:
+        self._first, self._values = first, [first.values]
+        self._sums = [each.copy() for each in first.poolable]
+
+    def add(self, analysis: Estimates) -> None:
+        self._values.append(analysis.values)
+        for total, each in zip(self._sums, analysis.poolable, strict=True):
+            total += each
+
+    def pooled(self) -> Pooled:
+        complete = self._first.averaged([total / len(self._values) for total in self._sums])
+        return Pooled(
+            complete.values,
+            complete.sources,
+            complete.added,
+            nesting=complete.nesting,
+            complete=complete,
+            deviations=np.array(self._values) - complete.values,
+        )
 
 
 def _small_sample_df(large_reciprocal: Floats, share: Floats, complete_df: Floats) -> Floats:

@@ -14,11 +14,12 @@ from typing import Protocol
 
 import numpy as np
 
-from longimpute_gui.engine.common.arrays import Floats
+from longimpute_gui.engine.common.arrays import Floats, Ints
 from longimpute_gui.engine.common.progress import Progress
-from longimpute_gui.engine.numerics.linear import flat
+from longimpute_gui.engine.numerics.linear import LinearMap, flat, on_both_sides
 from longimpute_gui.engine.numerics.moments import ratio
 
+_FEW_NUMBERS = 10_000
 _MOST_NUMBERS = 8_000_000  # in a product of gradients and blocks
 
 
@@ -35,19 +36,30 @@ class Variability(Protocol):
     def moments(self, contrast: Floats) -> tuple[float, float]:
         """A₁ and A₂ for rows over all its parameters."""
 
+    def with_blocks(self, blocks: Floats) -> "Variability":
+        """Another estimate of V, which is known as well as this one."""
+
 
 def among_involved(
     blocks: Floats, weights: Floats, gradients: Floats
 ) -> tuple[Floats, Floats, Floats]:
-    """Without the groups that no contrast weighs, so that a pair costs no more among many."""
-    used = np.flatnonzero(weights.any(axis=0))
+    """Without the groups and parameters that take no part, which are often most of them."""
     groups, _, size = gradients.shape
-    if not 0 < len(used) < groups or 1 < len(blocks) < groups:
+    used = np.flatnonzero(weights.any(axis=0))
+    if not len(used) or 1 < len(blocks) < groups:
         return blocks, weights, gradients
-    if len(blocks) == groups:
-        return blocks[used], weights[:, used], gradients[used]
-    places = (size * used[:, None] + np.arange(size)).ravel()
-    return blocks[..., places[:, None], places], weights[:, used], gradients[used]
+    if len(used) < groups:
+        weights, gradients = weights[:, used], gradients[used]
+        blocks = blocks[used] if len(blocks) == groups else blocks
+    own = np.flatnonzero(gradients.any(axis=(0, 1)))
+    if not 0 < len(own) < 0.7 * size or blocks.size < _FEW_NUMBERS:  # not worth the copy
+        own = np.arange(size)
+    places = own if blocks.shape[-1] == size else (size * used[:, None] + own).ravel()
+    return _among(blocks, places), weights, gradients[..., own] if len(own) < size else gradients
+
+
+def _among(matrices: Floats, places: Ints) -> Floats:
+    return matrices if len(places) == matrices.shape[-1] else matrices[..., places[:, None], places]
 
 
 def variances_in(blocks: Floats, weights: Floats, gradients: Floats) -> Floats:
@@ -70,14 +82,31 @@ def variances_in(blocks: Floats, weights: Floats, gradients: Floats) -> Floats:
     return np.asarray(result.reshape(*blocks.shape[1:-2], len(weights), functions))
 
 
+def covariance_of(blocks: Floats, weights: Floats, gradients: Floats) -> Floats:
+    """Between all the contrasts' functions, those of each contrast together."""
+    blocks, weights, gradients = among_involved(blocks, weights, gradients)
+    groups, functions, size = gradients.shape
+    count, together = len(blocks), blocks.shape[-1] // size
+    rows = gradients.reshape(count, together, functions, size)
+    of_groups = rows @ blocks.reshape(count, together, size, -1)
+    own = weights.reshape(-1, count, together).swapaxes(0, 1)
+    # Blocks × (contrasts × functions) × groups × parameters, and then × functions.
+    half = (own @ of_groups.reshape(count, together, -1)).reshape(count, -1, together, size)
+    forms = (half.swapaxes(1, 2) @ rows.mT).reshape(groups, -1)
+    both = (weights @ forms).reshape(len(weights), -1, functions)
+    return np.asarray(both.swapaxes(0, 1).reshape(len(weights) * functions, -1))
+
+
 def covariance_in(blocks: Floats, contrast: Floats) -> Floats:
     """L·V·L' for the rows L of `contrast`, from V's blocks."""
     total = np.zeros((*blocks.shape[1:-2], len(contrast), len(contrast)))
     used = np.flatnonzero(contrast.any(axis=1))
     parts = contrast[used].reshape(len(used), len(blocks), blocks.shape[-1])
-    if len(involved := np.flatnonzero(parts.any(axis=(0, 2)))):
-        half = np.concatenate([parts[:, k] @ blocks[k] for k in involved], axis=-1)
-        total[..., used[:, None], used] = half @ flat(parts[:, involved]).T
+    involved = np.flatnonzero(parts.any(axis=(0, 2)))
+    if len(places := np.flatnonzero(parts.any(axis=(0, 1)))):
+        parts = parts[:, involved][..., places]
+        half = [parts[:, k] @ _among(blocks[b], places) for k, b in enumerate(involved)]
+        total[..., used[:, None], used] = np.concatenate(half, axis=-1) @ flat(parts).T
     return total
 
 
@@ -97,6 +126,10 @@ class Wishart:
         self, weights: Floats, gradients: Floats, variances: Floats, progress: Progress
     ) -> Floats:
         return np.full(variances.shape, self.degrees)
+
+    def with_blocks(self, blocks: Floats) -> "Wishart":
+        size = len(self.within)
+        return replace(self, within=blocks[0, :size, :size] / self.between[0, 0])
 
     def moments(self, contrast: Floats) -> tuple[float, float]:
         rank = len(contrast)
@@ -136,8 +169,12 @@ class DeltaMethod:
         changes = covariance_in(self.errors, contrast)
         return float(np.sum(np.linalg.trace(changes) ** 2)), float(np.vdot(changes, changes))
 
-    def mapped(self, matrix: Floats) -> "DeltaMethod":
+    def with_blocks(self, blocks: Floats) -> "DeltaMethod":
+        """Its errors belong to its own fit, so only its size follows."""
+        factor = ratio(np.linalg.trace(blocks).sum(), np.linalg.trace(self.blocks).sum(), 1.0)
+        return replace(self, blocks=factor * self.blocks, errors=factor * self.errors)
+
+    def mapped(self, change: LinearMap) -> "DeltaMethod":
         """The same for these combinations of a single block's parameters."""
-        return replace(
-            self, blocks=matrix @ self.blocks @ matrix.T, errors=matrix @ self.errors @ matrix.T
-        )
+        blocks, errors = (on_both_sides(change, each) for each in (self.blocks, self.errors))
+        return replace(self, blocks=blocks, errors=errors)

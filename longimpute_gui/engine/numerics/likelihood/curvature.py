@@ -11,6 +11,7 @@ from functools import cache, lru_cache
 import numpy as np
 
 from longimpute_gui.engine.common.arrays import Floats, Ints
+from longimpute_gui.engine.numerics.bordered import BorderedInverse
 from longimpute_gui.engine.numerics.design_matrix import Design
 from longimpute_gui.engine.numerics.linear import flat
 
@@ -85,11 +86,10 @@ class Derivatives:
 class DerivativeSums:
     """Collects the subjects' terms, batch by batch."""
 
-    def __init__(self, size: int, design: Design, covariances: Floats, restricted: bool) -> None:
-        """`covariances` is blocks × P × P, the inverse of X'V⁻¹X."""
+    def __init__(self, size: int, design: Design, usual: BorderedInverse, restricted: bool) -> None:
         self._size, self._design, self._restricted = size, design, restricted
-        self._covariances = covariances
-        self._wide = design.by_pair(covariances)
+        self._usual = usual
+        self._wide = design.by_pair(usual)
         blocks, pairs, width, _ = self._wide.shape
         columns = design.columns.shape[1]
         count = size * (size + 1) // 2
@@ -119,7 +119,7 @@ class DerivativeSums:
 
     def total(self, slopes: Floats) -> Derivatives:
         """`slopes` are those of Γ by the coordinates."""
-        size, design, covariances = self._size, self._design, self._covariances
+        size, design = self._size, self._design
         blocks, pairs, width, _ = self._wide.shape
         columns = design.columns.shape[1]
         jacobian = flat(slopes)[:, _triangle(size)[0]]
@@ -137,9 +137,9 @@ class DerivativeSums:
         pulls = design.narrowed(chained(along_directions(pulls))).swapaxes(0, 1)
         determinant_hessian = chained(chained(traces(self._determinant_pairs, size)).T)
         if self._restricted:
-            scaled = (covariances[:, None] @ information).swapaxes(0, 1)
+            scaled = (self._usual.matrix[:, None] @ information).swapaxes(0, 1)
             determinant_hessian -= flat(scaled) @ flat(scaled.mT).T
-        coefficient_slopes = -pulls @ covariances
+        coefficient_slopes = -self._usual.times(pulls)
         squares_hessian = chained(chained(traces(self._squares_pairs, size)).T)
         squares_hessian += 2 * (coefficient_slopes @ pulls.mT).sum(axis=0)
         hessians = determinant_hessian, squares_hessian
