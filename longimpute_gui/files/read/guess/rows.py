@@ -17,7 +17,6 @@ from longimpute_gui.files.read.meanings.time_scale import header_times
 from longimpute_gui.files.read.meanings.words import (
     VALUE_WORDS,
     names_a_condition,
-    names_test,
     role_rank,
     shape,
 )
@@ -61,7 +60,8 @@ def stretches(view: View) -> list[Stretch]:
             waiting.append(row)
         else:
             rest = _settle(view, waiting, last)
-            if rest and _is_caption(view, rest[-1]):
+            texts = view.texts(rest[-1]) if rest else []
+            if len(texts) == 1 and is_text(texts[0]) and not _SENTENCE.match(texts[0]):  # a caption
                 found.append(Stretch(rest))
             else:
                 last.notes += rest
@@ -88,11 +88,6 @@ def _is_comment(view: View, row: int) -> bool:
         return False
     is_alone = view.widths[row] == 1 < len(view.positions)
     return bool(is_alone or (_COMMENT.match(first) and view.is_value[row].sum() < 2))
-
-
-def _is_caption(view: View, row: int) -> bool:
-    texts = view.texts(row)
-    return len(texts) == 1 and is_text(texts[0]) and not _SENTENCE.match(texts[0])
 
 
 def _settle(view: View, waiting: Sequence[int], above: Stretch, headed: bool = False) -> list[int]:
@@ -237,8 +232,6 @@ def _begins_another(view: View, row: int, below: Ints, last: Stretch, is_led: bo
         return True
     if not len(below := _own(view, below)):
         return False
-    if any(map(names_test, view.texts(row)[:3])) and (is_apart or not count):
-        return True
     numeric = view.numeric(below)
     over = set(view.cells[row, view.is_text[row] & numeric])
     has_role = _names_a_role(view, row, np.append(below, last.body[-9:]) if count else below, 3)

@@ -27,8 +27,8 @@ _FORMS = [
     for form in (
         r"X?(?P<year>\d{4})[-/._](?P<month>\d\d?)[-/._](?P<day>\d\d?)",  # R puts an X before a name
         r"(?:(?P<year>\d{4})[年년] ?)?(?P<month>\d\d?)[月월] ?(?P<day>\d\d?)[日일]",
-        rf"(?P<day>\d\d?)\. ?(?P<month>\d\d?)\. ?{_YEAR}",
-        rf"(?P<first>\d\d?)[-/](?P<other>\d\d?)[-/]{_YEAR}",
+        rf"(?P<first>\d\d?)(?P<mark>\.) ?(?P<other>\d\d?)\. ?{_YEAR}",
+        rf"(?P<first>\d\d?)(?P<mark>[-/])(?P<other>\d\d?)[-/]{_YEAR}",
         rf"{_DAY}(?:[-./ ]*| de ){_NAME}(?:[-,/ ]*| de ){_YEAR}",
         rf"{_NAME} {_DAY},? {_YEAR}",
         rf"{_FULL_YEAR}(?P<month>\d\d)(?P<day>\d\d)?",  # alone, it is left to its company
@@ -120,7 +120,11 @@ def read_dates(texts: Sequence[str], settings: Settings) -> list[Date | None]:
         found = [None if p and _is_ambiguous_alone(p) else p for p in found]  # "Gen 1", "Set 2"
     dated = _with_short_years({i: parts for i, parts in enumerate(found) if parts})
     order = _order({texts[i]: parts for i, parts in dated.items()}, settings)
-    dates = {i: _date(parts, order) for i, parts in dated.items()}
+    # Those typed with another mark may have the other order, as 11-19-2016 beside 14/8/2018.
+    marks = {p["mark"] for p in dated.values() if "mark" in p and not _date(p, order)}
+    alike = {m: {texts[i]: p for i, p in dated.items() if p.get("mark") == m} for m in marks}
+    orders = {mark: _order(own, settings) for mark, own in alike.items()}
+    dates = {i: _date(p, orders.get(p.get("mark", ""), order)) for i, p in dated.items()}
     for rest in {date.rest for date in dates.values() if date and not date.whole}:
         loose = [i for i, date in dates.items() if date and not date.whole and date.rest == rest]
         dates |= zip(loose, _in_years([dated[i] for i in loose], order, settings), strict=True)
@@ -195,16 +199,17 @@ def _order(dates: dict[str, Parts], settings: Settings) -> str:
         return order
     day_first = [_date(parts, "dmy") for parts in open_.values()]
     month_first = [_date(parts, "mdy") for parts in open_.values()]
-    if day_first == month_first:
+    are_dotted = all(parts.get("mark") == "." for parts in open_.values())
+    lead = month_first.count(None) - day_first.count(None)
+    if day_first == month_first or (are_dotted and not lead):
         return "dmy"
-    if day_first.count(None) == month_first.count(None):
+    if not lead:
         unclear = next(t for t, a, b in zip(open_, day_first, month_first, strict=True) if a != b)
         raise Ambiguity(
             f"The date {quoted(unclear)} could have the day or the month first.",
             choices_of(DATE_ORDER),
         )
-    is_day_first = day_first.count(None) < month_first.count(None)
-    return "dmy" if is_day_first else "mdy"
+    return "dmy" if lead > 0 else "mdy"
 
 
 def _in_years(dates: list[Parts], order: str, settings: Settings) -> list[Date | None]:

@@ -1,7 +1,7 @@
 """Columns of numbers: the decimal mark, thousands, percentages and codes for missing values."""
 
 import re
-from collections.abc import Callable, Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from functools import lru_cache
 from itertools import filterfalse
 
@@ -76,13 +76,9 @@ def rough_numbers(cells: Sequence[str]) -> Floats:
         text = cells[index]
         if marked := marked_number(text, symbols_only=True):
             numbers[index] = read_cell(marked)[0]
-        elif text[-1].isdigit() and (mark := next(filter(_fits(text), _GROUPED), None)):
-            numbers[index] = read_cell(_ungrouped(text, mark))[0]
+        elif text[-1].isdigit() and (marks := [m for m in _GROUPED if _GROUPED[m].fullmatch(text)]):
+            numbers[index] = read_cell(_ungrouped(text, marks[0]))[0]
     return np.where(np.abs(numbers) < 1e100, numbers, np.nan)
-
-
-def _fits(text: str) -> Callable[[str], object]:
-    return lambda mark: _GROUPED[mark].fullmatch(text)
 
 
 def _ungrouped(text: str, mark: str) -> str:
@@ -112,8 +108,8 @@ def holds_numbers(column: RawColumn, settings: Settings) -> bool | None:
     if sample and all(map(_PLAIN.fullmatch, sample)):
         return True
     cells = [cell for cell in sample if not is_missing(cell) and cell.casefold() not in codes]
-    if are_doses(cells):
-        return False
+    if all(cell.endswith("%") for cell in cells) and 0 < 2 * len(set(cells)) <= len(cells):
+        return False  # a few percentages that come again and again name groups
     limits = limits_among_numbers(cells)
     numbers = [
         cell
@@ -226,11 +222,6 @@ def number_column(
         texts[odd] = list(map(unescaped, kept)) if "'" in column.joined else kept
     read = NumberColumn(column.name, role, numbers, states, texts)
     return with_filled(read, cells) if WAS_FILLED in column.joined else read
-
-
-def are_doses(cells: Sequence[str]) -> bool:
-    """A few percentages that come again and again name groups, as 2% and 5% do."""
-    return all(cell.endswith("%") for cell in cells) and 0 < 2 * len(set(cells)) <= len(cells)
 
 
 def are_percentages(columns: Sequence[RawColumn]) -> bool:
