@@ -285,3 +285,13 @@ def test_zeitgeber_times_name_no_outcome(read):
     rows = ([n + 1, *own] for n, own in enumerate(VALUES))
     sheet = read(text(["Mouse", "ZT0", "ZT4", "ZT8", "ZT12"], *rows)).sheet
     assert study_sentence(sheet) == "12 mice, at 4 times from 0 to 12 hours"
+
+
+def test_what_the_animals_ate_is_never_offered_as_their_ids(read):
+    rng = np.random.default_rng(1)
+    rows = (
+        [500 + n, v + 1, "Jan" if v < 3 else "Mar", f"shrub {rng.integers(9)}", rng.normal(30, 3)]
+        for n, v in np.ndindex(120, 6)
+    )
+    sheet = read(text(["Tag", "Visit", "month", "plant", "y"], *rows)).sheet
+    assert study_sentence(sheet).startswith("120 subjects, at 6 times")

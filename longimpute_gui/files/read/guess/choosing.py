@@ -37,12 +37,24 @@ def candidates(shape: Shape) -> list[Candidate]:
     if any(c.support >= 1.5 and _is_full(c) for c in long):
         # Beside times that the subjects share, a "Time" of their own may be what was measured.
         long = [replace(c, score=c.score - 2 * (c.density < 0.3)) for c in long]
-    long = [c for c in long if not any(_outdoes(other, c) for other in long)]
+    long = [
+        c for c in long if not any(_outdoes(other, c) or _rules_out(other, c) for other in long)
+    ]
     wide = [] if is_long else [wide_candidate(shape)]
     named = (c for c in wide if len(c.key) == 1 and c.key[0].id_rank > 1)
     if any(c.clash < 0.05 and c.support >= 1.5 for c in named):  # each ID once, beside times
         long = [replace(c, score=c.score - 3) for c in long]
     return [*wide, *long]
+
+
+def _rules_out(other: Candidate, own: Candidate) -> bool:
+    """Where one column of IDs gives each row its place, no other times excuse many clashes."""
+    is_named = other.time is not None and other.time.time_rank > 0 and other.support >= 2
+    if not is_named or len(other.key) != 1 or other.clash > 0.02 or own.clash < 0.05:
+        return False
+    # Times of the subjects' own may be finer than the study's, but their IDs still hold.
+    is_surer = _is_full(other) or not lies_within(own.series, other.series)
+    return own.time in other.time_parts or (is_surer and own.clash > 0.2)
 
 
 def _outdoes(other: Candidate, own: Candidate) -> bool:
