@@ -11,7 +11,7 @@ from longimpute_gui.engine.estimands.curves import Curves, Verdict, Verdicts
 from longimpute_gui.engine.estimands.grid import Grid
 from longimpute_gui.engine.numerics.bases.polynomials import Polynomials
 from longimpute_gui.engine.numerics.inference.f_tests import FTest
-from longimpute_gui.engine.numerics.inference.unequal_spreads import box_test, welch_anova
+from longimpute_gui.engine.numerics.inference.unequal_spreads import box_test, equal_means_test
 from longimpute_gui.engine.numerics.linear import helmert
 from longimpute_gui.engine.numerics.sizes import MANY_GROUPS, MANY_TIMES
 from longimpute_gui.engine.study.support import common
@@ -112,7 +112,8 @@ def _part_tests(
     def test(among: Mask) -> list[FTest]:
         own = values[among], variances[among], np.minimum(rotated.df[among], 1e9)
         tests = [
-            welch_anova(*(each[:, part] for each in own)) for part in range(min(2, highest + 1))
+            equal_means_test(*(each[:, part] for each in own))
+            for part in range(min(2, highest + 1))
         ]
         if highest > 1:
             traces, dfs = own[1][:, 2:].sum(axis=1), own[2][:, 2:].mean(axis=1)

@@ -1,5 +1,6 @@
 """The mixed model for repeated measures: a mean per group and time, adjusted for covariates."""
 
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
@@ -16,7 +17,7 @@ from longimpute_gui.engine.common.design_options import (
 from longimpute_gui.engine.common.options import Settings, hint
 from longimpute_gui.engine.common.phrases import listed
 from longimpute_gui.engine.common.problems import DataProblem
-from longimpute_gui.engine.common.progress import Progress
+from longimpute_gui.engine.common.progress import SILENT, Progress
 from longimpute_gui.engine.common.shared_options import DEGREE
 from longimpute_gui.engine.estimands.adjustment import Adjustment
 from longimpute_gui.engine.estimands.curves import Curves
@@ -42,7 +43,9 @@ from longimpute_gui.engine.study.adjusting import (
     covariate_words,
     estimable_times,
     in_model_order,
+    means_data,
     require_affordable,
+    require_exact,
 )
 from longimpute_gui.engine.study.baseline import adjusts_for_baseline, after_baseline
 from longimpute_gui.engine.study.eligibility import require_estimable
@@ -192,6 +195,9 @@ def _check(study: Study, settings: Settings, chooses: bool = False) -> None:
         )
     if not chooses and settings[COVARIANCE] in (None, UNSTRUCTURED):
         requirements.require_spread(responses)
+    if not chooses or settings[COVARIANCE] is not None:
+        with suppress(np.linalg.LinAlgError):  # the fit says what is wrong then
+            require_exact(means_data(responses, True, SILENT))
     require_summary_fits(study, planned_support(study.columns(kept)), settings[DEGREE])
 
 

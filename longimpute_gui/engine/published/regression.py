@@ -1,5 +1,7 @@
 """Regression imputation, after Schneiderman, Kowalski and Willis (1993), Eqs. 7 to 11."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from longimpute_gui.engine.common import citations
@@ -32,7 +34,7 @@ def _check(study: Study, settings: Settings) -> None:
 
 
 def _fill(study: Study, settings: Settings, progress: Progress) -> Filling:
-    complete = study.subjects(study.complete)
+    complete = replace(study.subjects(study.complete), clusters=None)  # they bear on no fill
     curves = rao.MODEL.fit(Datasets(complete), settings, progress.part(0, 0.3))
     fitted = curves.at(study.times).values[study.groups]
     covariance = rao.sample_moments(complete).covariance

@@ -137,8 +137,6 @@ class UnitColumns:
     def _places(self) -> list[Factor]:
         """With the sheet's groups, where the analysis pools them."""
         names = [name for name in self.names if unit_kind(name) in (UnitKind.PLACE, UnitKind.DONOR)]
-        if self.subject.one in ("mouse", "rat"):  # unlike fish or flies, they are housed by sex
-            names += [name for name in self.names if name.casefold() in ("sex", "gender")]
         if self.study.group_count == 1:
             names += [c.name for c in self.study.spare.values() if c.role is Role.GROUP]
         return self._factors(names)

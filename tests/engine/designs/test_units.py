@@ -208,9 +208,9 @@ def test_a_result_is_out_of_date_once_the_units_change():
     assert len({fingerprint_for(Request(Task.FIT), study_from_sheet(s)) for s in sheets}) == 3
 
 
-def test_cages_of_mice_that_restart_for_each_sex_are_different_cages():
-    sheet = sheet_of(CAGES, Cage=[1, 1, 1, 2, 2, 2] * 4, Sex=list("FFFFFFMMMMMM") * 2)
-    assert unit(sheet) == ("Cage", 8)
+def test_a_cage_with_both_sexes_stays_one_cage():
+    sheet = sheet_of(CAGES, Cage=[n // 3 for n in range(24)], Sex=list("FM") * 12)
+    assert unit(sheet, cluster="Cage") == ("Cage", 8)
 
 
 def test_ear_marks_in_cages_that_restart_are_no_crossover():

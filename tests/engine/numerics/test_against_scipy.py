@@ -6,7 +6,7 @@ from scipy import interpolate, stats
 
 from longimpute_gui.engine.numerics.bases.splines import Splines
 from longimpute_gui.engine.numerics.inference.dunnett import Dunnett
-from longimpute_gui.engine.numerics.inference.unequal_spreads import welch_anova
+from longimpute_gui.engine.numerics.inference.unequal_spreads import equal_means_test, welch_anova
 from tests.samples import reference
 
 
@@ -26,6 +26,14 @@ def test_welchs_analysis_of_variance():
     rows = np.array([(g.mean(), g.var(ddof=1) / len(g), len(g) - 1) for g in groups])
     ours, theirs = welch_anova(*rows.T), stats.f_oneway(*groups, equal_var=False)
     assert_allclose([ours.f, ours.p], [theirs.statistic, theirs.pvalue])
+
+
+@pytest.mark.parametrize(("groups", "size"), [(8, 3), (24, 2), (24, 3), (24, 6)])
+def test_many_small_groups_are_not_found_to_differ_by_chance(groups, size):
+    samples = np.random.default_rng(0).normal(size=(500, groups, size))
+    dfs = np.full(groups, size - 1.0)
+    p = [equal_means_test(each.mean(1), each.var(1, ddof=1) / size, dfs).p for each in samples]
+    assert 0.005 < np.mean(np.less(p, 0.05)) < 0.07
 
 
 def test_dunnetts_p_values_match_mvtnorm():

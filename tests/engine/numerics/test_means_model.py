@@ -17,7 +17,7 @@ from longimpute_gui.engine.numerics.means.gibbs import Chains, run_chains
 from longimpute_gui.engine.numerics.means.model import MeansData
 from longimpute_gui.engine.numerics.means.working_covariance import working_fit
 from longimpute_gui.engine.numerics.normal.em import Prior
-from tests.reports import column, run_fit
+from tests.reports import column, run_fit, words
 from tests.samples import growth, pool_of, trial
 
 
@@ -177,3 +177,26 @@ def test_no_test_of_small_adjusted_groups_claims_more_df_than_the_residuals_have
     df = {each.term: each.df2 / (count - group_count) for each in fit.effects}
     assert 0.8 < df["group"] <= 1
     assert 1 < df["group:time"] <= 3
+
+
+def test_the_methods_name_the_test_that_many_small_groups_got():
+    values, times = growth(24, 4, missing=0)
+    small, large = (words(run_fit(values, times, np.arange(24) // size)) for size in (3, 12))
+    assert "(by ANOVA-type F tests)" in small
+    assert "(Welch's ANOVA for level and trend, and an ANOVA-type F for shape)" in large
+
+
+def test_no_method_is_suggested_that_would_be_refused_too():
+    values, times = growth(64, 32, missing=0)
+    with pytest.raises(engine.DataProblem, match="too many") as refusal:
+        run_fit(values, times, np.arange(64) // 8, covariances=True)
+    assert "MMRM" not in refusal.value.remedy
+
+
+def test_the_published_regression_fills_a_study_with_cages():
+    values, times = growth(40, 4, missing=0.05)
+    plain, caged = (
+        engine.fit(values, times, impute="regression", degree=1, seed=1, **cages)
+        for cages in ({}, {"cluster": np.arange(40) // 4})
+    )
+    assert caged.question.rows[0].estimate == pytest.approx(plain.question.rows[0].estimate)

@@ -132,13 +132,17 @@ def _tests(fitted: Fitted, verdicts: Verdicts) -> Iterator[str]:
         how = listed(sorted(kinds))
         yield f"Equality and parallelism of the curves were tested by {how} F tests."
     elif verdicts:
-        how = "Welch's ANOVA for level and trend, and an ANOVA-type F for shape"
-        if fitted.study.clusters is not None:
+        by_welch = [name for name, test in verdicts["equal"].parts.items() if test.scale]
+        if fitted.study.clusters is not None or not (by_welch or fitted.curves.comparer):
             how = "by ANOVA-type F tests"
         elif fitted.curves.adjustment is not None:
             how = "by the model's F tests"
         elif fitted.curves.comparer is not None:
             how = "approximate Hotelling tests (HTZ), or ANOVA-type F tests with few subjects"
+        else:
+            how = f"Welch's ANOVA for {listed(by_welch)}"
+            if rest := [name for name in verdicts["equal"].parts if name not in by_welch]:
+                how += f", and an ANOVA-type F for {listed(rest)}"
         yield (
             f"Over {time_words(fitted.study, tested_range(fitted, None) or ())}, the curves were "
             f"compared in {listed(list(verdicts['equal'].parts))} ({how}), and these tests were "

@@ -207,8 +207,8 @@ def _graph(words: Vocabulary, analysis: DropoutAnalysis) -> Graph:
         y_title += f" ({unit})"
     note = f"Bars are {percent(words.settings[LEVEL])} confidence intervals."
     x = np.arange(len(names), dtype=float)
-    charts = []
-    for rows in _answers(analysis)[:_MOST_PANELS]:
+    charts, answers = [], _answers(analysis)
+    for rows in answers[:_MOST_PANELS]:
         layers: list[Layer] = [Rule(scale.no_difference)]
         for kind, own in enumerate(zip(*rows.values(), strict=True)):
             estimate, lower, upper = with_limits(own)
@@ -229,6 +229,8 @@ def _graph(words: Vocabulary, analysis: DropoutAnalysis) -> Graph:
             )
         )
     caption = "; ".join(f"{name.upper()}: {_title(name)}" for name in names) + "."
+    if len(charts) < len(answers):
+        caption += f" The first {len(charts)} of {len(answers)} comparisons are drawn."
     title, first = "By what is assumed after dropout", charts[0]
     if len(charts) == 1:
         return replace(first, title=f"{first.title}, {title.lower()}", caption=caption)

@@ -6,6 +6,16 @@ from longimpute_gui.engine.common.arrays import Floats
 from longimpute_gui.engine.numerics.inference.f_tests import FTest
 from longimpute_gui.engine.numerics.moments import ratio
 
+_FEW_GROUPS = 4
+_MOST_DOUBT = 0.06  # Σ df⁻² / √groups, up to which Welch's test keeps near its level
+
+
+def equal_means_test(values: Floats, variances: Floats, dfs: Floats) -> FTest:
+    """Welch's trusts whichever group happens to look precise, as one of many small ones will."""
+    if len(values) > _FEW_GROUPS and np.sum(dfs**-2) > _MOST_DOUBT * np.sqrt(len(values)):
+        return box_test(values[:, None], variances, np.outer(variances, variances), dfs)
+    return welch_anova(values, variances, dfs)
+
 
 def welch_anova(values: Floats, variances: Floats, dfs: Floats) -> FTest:
     """Welch, Biometrika 38 (1951). With two groups it is the square of his t."""
