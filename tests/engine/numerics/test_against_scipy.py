@@ -1,6 +1,7 @@
 """Routines that are written here to spare the time of loading SciPy's, or that go past them."""
 
 import numpy as np
+import pytest
 from numpy.testing import assert_allclose
 from scipy import interpolate, stats
 
