@@ -65,7 +65,7 @@ class Design:
         if shape[-2] * shape[-1] == len(self._places):
             return coefficients.reshape(shape)
         pairs = np.zeros(shape)
-        pairs.reshape(*shape[:-2], -1)[..., self._places] = coefficients
+        pairs.reshape(*shape[:-2], shape[-2] * shape[-1])[..., self._places] = coefficients
         return pairs
 
     @cached_property

@@ -134,9 +134,10 @@ def test_the_imputations_take_welchs_df_of_their_averaged_variances():
         {"cluster": np.arange(36) // 2},
         {"cluster": np.arange(36) % 12},
         {"model": "mmrm", "covariance": "ar1h"},
+        {"model": "mmrm", "adjust": {}},
         {"after_dropout": "all"},
     ],
-    ids=["baseline", "cages", "crossover", "mmrm", "jackknife"],
+    ids=["baseline", "cages", "crossover", "mmrm", "nothing shared", "jackknife"],
 )
 def test_the_groups_blocks_give_what_one_dense_matrix_does(options, monkeypatch):
     values, times = growth(36, 4, missing=0.08, seed=3)
@@ -145,7 +146,7 @@ def test_the_groups_blocks_give_what_one_dense_matrix_does(options, monkeypatch)
     design = {"groups": np.arange(36) // 12, "control": "0", "adjust": {"age": np.arange(36) % 7}}
 
     def numbers():
-        fit = engine.fit(values, times, **design, **options)
+        fit = engine.fit(values, times, **design | options)
         rows = [(row.estimate, row.se, row.df) for row in fit.question.rows]
         tests = [(each.f, each.df1, each.df2) for each in fit.effects]
         return [*rows, *tests, *((each.estimate, each.se, 0) for each in fit.after_dropout)]
