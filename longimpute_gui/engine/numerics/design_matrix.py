@@ -81,16 +81,23 @@ class Design:
         first, second = self.column_pairs
         return products[..., first, second]
 
+    @cached_property
+    def used(self) -> Ints:
+        """The coefficients that its subjects bear on. A stratum lacks those of other groups."""
+        return np.flatnonzero(
+            np.asarray(self.columns.any(axis=0))[self._places // self.function_count]
+        )
+
     def matrix_of(self, sums: Floats) -> Floats:
-        """… × coefficients × coefficients, from a symmetric matrix of the functions for each of
+        """… × `used` × `used`, from a symmetric matrix of the functions for each of
         `column_pairs`."""
         if self._is_one_whole_column:
             return sums[..., 0, :, :]
         return _taken(sums, self._matrix_in_sums)
 
     def bordered(self, sums: Floats) -> Bordered:
-        """The same without the zeros between the groups."""
-        if not self.group_count:
+        """The same over all coefficients, without the zeros between the groups."""
+        if self._is_one_whole_column:
             none = np.empty((*sums.shape[:-3], 0, 0, 0))
             return Bordered(none, none, self.matrix_of(sums), np.empty((0, 0), dtype=bool))
         own, border, corner = (_taken(sums, each) for each in self._bordered_in_sums)
@@ -127,7 +134,7 @@ class Design:
 
     @cached_property
     def _matrix_in_sums(self) -> tuple[Ints, Mask]:
-        return self._in_sums(self._places, self._places)
+        return self._in_sums(self._places[self.used], self._places[self.used])
 
     @cached_property
     def _bordered_in_sums(self) -> list[tuple[Ints, Mask]]:

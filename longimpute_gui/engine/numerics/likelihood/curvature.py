@@ -7,6 +7,7 @@ times, and the random design in a mixed model.
 
 from dataclasses import dataclass
 from functools import cache, lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
@@ -67,6 +68,20 @@ def along_directions(array: Floats) -> Floats:
     return total
 
 
+class InformationSlopes(NamedTuple):
+    """Of −X'V⁻¹X, by the coordinates of one covariance."""
+
+    used: Ints  # the coefficients that it bears on
+    slopes: Floats  # blocks × coordinates × used × used
+
+    def products(self, other: "InformationSlopes", usual: Floats) -> Floats:
+        """tr(Φ·A·Φ·B) for its slopes A and the other's B, where `usual` is Φ by block."""
+        between = usual[:, None, self.used[:, None], other.used]
+        left = (self.slopes @ between).swapaxes(0, 1)
+        right = left if other is self else (other.slopes @ between.mT).swapaxes(0, 1)
+        return flat(left) @ flat(right.mT).T
+
+
 @dataclass(frozen=True, eq=False)
 class Derivatives:
     """Of the two parts of −2 log L: the log-determinants, and the residual sum of squares.
@@ -80,7 +95,7 @@ class Derivatives:
     determinant_hessian: Floats
     squares_hessian: Floats
     coefficient_slopes: Floats  # blocks × coordinates × P
-    information_slopes: Floats | None = None  # blocks × coordinates × P × P, of −X'V⁻¹X
+    information: tuple[InformationSlopes, ...] = ()  # for each run of coordinates
 
 
 class DerivativeSums:
@@ -132,17 +147,14 @@ class DerivativeSums:
 
         information = self._information.reshape(blocks, pairs, size, width, size, width)
         information = chained(along_directions(information.transpose(2, 4, 0, 1, 3, 5)))
-        information = design.matrix_of(information).swapaxes(0, 1)
+        own = InformationSlopes(design.used, design.matrix_of(information).swapaxes(0, 1))
         pulls = self._pulls.reshape(size, width, blocks, columns, size).transpose(0, 4, 2, 3, 1)
         pulls = design.narrowed(chained(along_directions(pulls))).swapaxes(0, 1)
         determinant_hessian = chained(chained(traces(self._determinant_pairs, size)).T)
         if self._restricted:
-            scaled = (self._usual.matrix[:, None] @ information).swapaxes(0, 1)
-            determinant_hessian -= flat(scaled) @ flat(scaled.mT).T
+            determinant_hessian -= own.products(own, self._usual.matrix)
         coefficient_slopes = -self._usual.times(pulls)
         squares_hessian = chained(chained(traces(self._squares_pairs, size)).T)
         squares_hessian += 2 * (coefficient_slopes @ pulls.mT).sum(axis=0)
         hessians = determinant_hessian, squares_hessian
-        return Derivatives(
-            self._determinant, self._squares, *hessians, coefficient_slopes, information
-        )
+        return Derivatives(self._determinant, self._squares, *hessians, coefficient_slopes, (own,))

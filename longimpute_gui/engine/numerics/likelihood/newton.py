@@ -115,10 +115,15 @@ class LikelihoodFit(Generic[_AnyEvaluation]):
     @cached_property
     def information_errors(self) -> Floats:
         """Blocks × axes × P × P: how −X'V⁻¹X changes along each of `error_axes`."""
-        slopes = self._slopes.information_slopes
-        assert slopes is not None
-        changes = self.error_axes @ slopes.reshape(*slopes.shape[:2], -1)
-        return changes.reshape(len(slopes), -1, *slopes.shape[2:])
+        blocks, size = self.point.coefficients.shape
+        changes, own = (
+            np.zeros((blocks, len(self.error_axes), size, size)),
+            self._slopes.information,
+        )
+        for (used, slopes), axes in zip(own, np.split(self.error_axes, len(own), 1), strict=True):
+            along = axes @ slopes.reshape(*slopes.shape[:2], -1)
+            changes[..., used[:, None], used] += along.reshape(blocks, -1, *slopes.shape[2:])
+        return changes
 
     @property
     def variability(self) -> DeltaMethod:

@@ -224,6 +224,7 @@ def kackar_harville(fit: LikelihoodFit[StratifiedEvaluation]) -> Floats:
     inner = -(errors @ usual[:, None] @ errors).sum(axis=1)
     for stratum, axes in zip(strata, np.split(fit.error_axes, len(strata), axis=1), strict=True):
         whiten, size = stratum.whiten, len(stratum.whiten)
+        design, used = stratum.data.design, stratum.data.design.used
         changes = axes @ flat(whiten @ stratum.covariance.slopes @ whiten.T)
         weights = (changes.T @ changes).reshape((size,) * 4).transpose(1, 2, 0, 3)
         for each in stratum.projected():
@@ -231,5 +232,5 @@ def kackar_harville(fit: LikelihoodFit[StratifiedEvaluation]) -> Floats:
             middle = (flat(projections) @ weights.reshape(size**2, -1)).reshape(projections.shape)
             sides = projections @ stratum.functions
             pairs = np.tensordot(each.grams.T, sides.mT @ middle @ sides, 1)
-            inner += stratum.data.design.matrix_of(stratum.data.by_block(pairs))
+            inner[:, used[:, None], used] += design.matrix_of(stratum.data.by_block(pairs))
     return fit.point.scale * symmetric(usual @ inner @ usual)

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
+from itertools import combinations
 
 import numpy as np
 
@@ -114,12 +115,12 @@ class StackedEvaluation(StratifiedEvaluation):
         own = [each.derivatives() for each in self.strata]
         usual = self.coefficient_covariances
         moves = np.concatenate([each.coefficient_slopes for each in own], axis=1)
-        slopes = [each.information_slopes for each in own if each.information_slopes is not None]
-        information = np.concatenate(slopes, axis=1)
-        scaled = usual[0] @ information[0]
-        determinant = np.zeros((len(scaled), len(scaled)))
-        if self.strata[0].data.reml:
-            determinant -= flat(scaled) @ flat(scaled.mT).T
+        information = tuple(slopes for each in own for slopes in each.information)
+        determinant = np.zeros((moves.shape[1], moves.shape[1]))
+        by_strata = determinant.reshape(len(own), len(determinant) // len(own), len(own), -1)
+        for a, b in combinations(range(len(own)), 2) if self.strata[0].data.reml else ():
+            by_strata[a, :, b] = -information[a].products(information[b], usual)
+            by_strata[b, :, a] = by_strata[a, :, b].T
         squares = -2 * moves[0] @ np.linalg.solve(usual[0], moves[0].T)
         return Derivatives(
             np.array([each.determinant_gradient for each in own]),

@@ -105,6 +105,8 @@ def blank_notices(fitted: Fitted, rows: Sequence[Estimate]) -> Iterator[Notice]:
     if not is_stated or has_floor or fitted.study.time_count < _MANY_READS:
         return
     means = _above_floor(fitted)[1].values
+    if np.isnan(means[:, 0]).all():
+        return
     start = float(np.nanmedian(means[:, 0]))
     if start > _UNBLANKED * np.nanmax(means):
         text = (
