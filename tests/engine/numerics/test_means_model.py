@@ -9,7 +9,7 @@ from longimpute_gui import engine
 from longimpute_gui.engine.common.progress import SILENT
 from longimpute_gui.engine.numerics.bases.visits import Visits
 from longimpute_gui.engine.numerics.inference.estimates import Estimates
-from longimpute_gui.engine.numerics.means import fixed_effects
+from longimpute_gui.engine.numerics.means import cr2, fixed_effects
 from longimpute_gui.engine.numerics.means.blocks import group_means
 from longimpute_gui.engine.numerics.means.cr2 import sandwich
 from longimpute_gui.engine.numerics.means.fixed_effects import FixedEffects
@@ -153,6 +153,7 @@ def test_the_groups_blocks_give_what_one_dense_matrix_does(options, monkeypatch)
 
     dense = numbers()
     monkeypatch.setattr(fixed_effects, "_FEW_COEFFICIENTS", 0)
+    monkeypatch.setattr(cr2, "_RUN", 5)
     assert_allclose(numbers(), dense, rtol=1e-6)
 
 

@@ -98,7 +98,7 @@ def fit_numbers(job: Job, progress: Progress) -> tuple[Fit, Findings]:
     check_own(job)
     settings = job.settings
     curve, dropout, subjects_own, progress = progress.stages(
-        1, 2 if settings[AFTER_DROPOUT] else 0, 0.5 if is_asked(settings) else 0, 0.05
+        1, 1.3 if settings[AFTER_DROPOUT] else 0, 0.5 if is_asked(settings) else 0, 0.05
     )
     answers = job.once(answers_for, curve)
     fitted = job.once(fit_curves, curve)

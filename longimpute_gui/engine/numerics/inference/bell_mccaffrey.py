@@ -18,7 +18,6 @@ from longimpute_gui.engine.numerics.inference.leverages import inflation
 from longimpute_gui.engine.numerics.linear import flat, gram
 from longimpute_gui.engine.numerics.moments import ratio
 from longimpute_gui.engine.numerics.patterns import BATCH_NUMBERS
-from longimpute_gui.engine.numerics.sizes import MANY_GROUPS
 
 _MOST_WORK = 100_000_000  # products, for the df of a test
 _FEWEST_ROWS = 8
@@ -28,7 +27,6 @@ _ENOUGH_IN_ALL = 300
 _ENOUGH_FOR_EACH = 60
 _LARGE = 20_000  # units × coordinates
 _SLIGHT = 0.01  # of the weightiest unit
-_SLIGHT_SHARE = 0.1  # of a row's variance
 
 
 @dataclass(frozen=True, eq=False)
@@ -137,7 +135,7 @@ class UnitLeverages:
         width = sum(part.axes.shape[2] + 1 - self.shared for part in parts) + self.shared
         # Each batch reads all the axes, so it may as well be as large.
         numbers = max(BATCH_NUMBERS, 4 * sum(part.axes.size for part in parts))
-        step = max(1, numbers // (units * width or 1))
+        step = max(_FEWEST_ROWS, numbers // (units * width or 1))
         found = []
         for start in progress.over(range(0, len(rows), step)):
             own = self._split(parts, rows[start : start + step])
@@ -180,16 +178,11 @@ class UnitLeverages:
         return len(self.counts) * self.size > _LARGE
 
     def _involved(self, rows: Floats) -> Sequence[Spectra]:
-        """Other groups bear on a contrast only through the covariates. Among many groups that is
-        mostly slight, and they are passed over at the cost of a few of its df."""
-        if len(self.parts) == 1:
+        """A contrast of a few independent fits needs only theirs."""
+        if len(self.parts) == 1 or self.shared:
             return self.parts
-        own, shared = np.split(rows**2, [self.size - self.shared], axis=1)
-        slight = _SLIGHT_SHARE if len(self.parts) > MANY_GROUPS else 0
-        if (shared.sum(axis=1) > slight * own.sum(axis=1)).any():
-            return self.parts
-        matters = np.asarray(own.any(axis=0))
-        parts = [p for p in self.parts if matters[p.start : p.start + p.size - self.shared].any()]
+        matters = np.asarray(rows.any(axis=0))
+        parts = [p for p in self.parts if matters[p.start : p.start + p.size].any()]
         return parts or self.parts[:1]
 
     def _split(self, parts: Sequence[Spectra], rows: Floats) -> list[_Rows]:

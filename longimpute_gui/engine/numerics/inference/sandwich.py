@@ -23,8 +23,8 @@ from longimpute_gui.engine.numerics.inference.leverages import (
 from longimpute_gui.engine.numerics.inference.variability import covariance_in
 from longimpute_gui.engine.numerics.linear import LinearMap, block_diagonal, gram, on_both_sides
 
-_FEW_PARTS = 8
-_CONTRASTS_TOGETHER = 4  # among more parts, so that each batch involves only a few
+_FEW_FITS = 6
+_CONTRASTS_TOGETHER = 4  # among more independent fits, so that each batch involves only a few
 
 
 class ClusterScores(NamedTuple):
@@ -132,7 +132,8 @@ class Sandwich:
         if len(gradients) == 1:  # a lone group's weight changes no df
             found = self.leverages.df(gradients[0] @ roots[0], progress)
             return np.broadcast_to(found, variances.shape)
-        step = _CONTRASTS_TOGETHER if len(self.leverages.parts) > _FEW_PARTS else len(weights)
+        are_many = len(self.leverages.parts) > _FEW_FITS and not self.leverages.shared
+        step = _CONTRASTS_TOGETHER if are_many else len(weights)
         df = np.empty(variances.shape)
         for start in range(0, len(weights), step):
             own = weights[start : start + step]

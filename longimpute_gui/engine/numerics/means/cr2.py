@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Sequence
 from functools import partial
-from itertools import pairwise
 
 import numpy as np
 
@@ -14,6 +13,8 @@ from longimpute_gui.engine.numerics.means.fixed_effects import FixedEffects
 from longimpute_gui.engine.numerics.means.model import MeansFit
 from longimpute_gui.engine.numerics.nesting import Nesting
 from longimpute_gui.engine.numerics.patterns import batches
+
+_RUN = 60  # coordinates. Groups with fewer are taken several at a time.
 
 
 def sandwich(
@@ -65,8 +66,10 @@ def _are_nested(clusters: Ints | None, effects: FixedEffects) -> bool:
 def _by_group(fit: MeansFit, root: Floats, clusters: Ints | None) -> Iterator[Leverages]:
     """A subject has leverage only in its own group's coordinates, and in the covariates'."""
     sizes = fit.point.usual.present.sum(axis=1)
-    for group, (start, end) in enumerate(pairwise([0, *np.cumsum(sizes).tolist()])):
-        members = np.flatnonzero(fit.data.effects.groups == group)
+    runs = (np.cumsum(sizes) - sizes) // _RUN
+    for run in np.unique(runs):
+        start, end = sizes[runs < run].sum(), sizes[runs <= run].sum()
+        members = np.flatnonzero(runs[fit.data.effects.groups] == run)
         own = root[:, np.r_[start:end, sizes.sum() : len(root)]]
         yield from (each._replace(start=start) for each in _by_unit(fit, members, own, clusters))
 
