@@ -5,7 +5,7 @@ projection, and strongly correlated times cost no accuracy.
 """
 
 import operator
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial, reduce
 from typing import NamedTuple
@@ -137,8 +137,10 @@ class Stratum:
             (pulls @ functions).reshape(design.block_count, -1, len(functions.T))
         )
 
-    def projected(self) -> Iterable[Projected]:
-        return self._kept or self.data.projected(self.whiten)
+    def projected(self) -> Iterator[Projected]:
+        for each in self._kept or self.data.projected(self.whiten):
+            self.data.progress.check()
+            yield each
 
     @property
     def means(self) -> Floats:
