@@ -115,14 +115,14 @@ class LikelihoodFit(Generic[_AnyEvaluation]):
     @cached_property
     def information_errors(self) -> Floats:
         """Blocks × axes × P × P: how −X'V⁻¹X changes along each of `error_axes`."""
-        blocks, size = self.point.coefficients.shape
-        changes, own = (
-            np.zeros((blocks, len(self.error_axes), size, size)),
-            self._slopes.information,
-        )
+        own, (blocks, size) = self._slopes.information, self.point.coefficients.shape
+        changes = np.zeros((blocks, len(self.error_axes), size, size))
         for (used, slopes), axes in zip(own, np.split(self.error_axes, len(own), 1), strict=True):
             along = axes @ slopes.reshape(*slopes.shape[:2], -1)
-            changes[..., used[:, None], used] += along.reshape(blocks, -1, *slopes.shape[2:])
+            along = along.reshape(blocks, -1, *slopes.shape[2:])
+            if len(own) == 1:  # it has them all, and copies could fill the memory
+                return np.asarray(along)
+            changes[..., used[:, None], used] += along
         return changes
 
     @property
