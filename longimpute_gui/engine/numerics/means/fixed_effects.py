@@ -76,7 +76,13 @@ class FixedEffects:
         factors[:, np.flatnonzero(modelled)] = is_present.reshape(len(places), -1)
         places[:, len(modelled) :] = is_present.sum() + np.arange(len(sds))
         factors[:, len(modelled) :] = 1 / sds
-        return lambda rows: rows[..., places.ravel(), :] * (unit * factors.reshape(-1, 1))
+
+        def selected(rows: Floats) -> Floats:
+            own = rows.take(places.ravel(), axis=-2)
+            own *= unit * factors.reshape(-1, 1)
+            return own
+
+        return selected
 
     def on_raw_columns(self, loglik: float) -> float:
         """REML's log-likelihood, with the covariates in their own units."""
