@@ -114,7 +114,7 @@ def long_outcomes(candidate: Candidate, values: Profiles) -> list[Outcome]:
     columns = [profile.column for profile in (*values, *answer_columns(candidate))]
     columns = list(dict.fromkeys(columns))
     plain = [p for p in values if p.name.lower() in ("value", "aval")]
-    offered = raw_columns(plain or sorted(values, key=lambda p: p.is_whole and len(p.labels) < 10))
+    offered = raw_columns(plain or sorted(values, key=lambda p: p.is_whole and len(p.labels) < 4))
     chosen = offered[0]
     if (wanted := shape.settings[VARIABLE]) is not None:
         bare = (c for c in columns if name_and_unit(c.name)[0].casefold() == wanted.casefold())
