@@ -59,20 +59,19 @@ class Estimates:
     @property
     def poolable(self) -> tuple[Floats, ...]:
         """What is averaged over imputations."""
-        return self.values, self.blocks, np.concatenate([each.blocks for each in self.sources])
+        return self.values, self.blocks, _blocks_of(self.sources)
 
     def averaged(self, means: Sequence[Floats]) -> Self:
         """With these means of `poolable`."""
         values, blocks, plain = means[:3]
         own = np.split(plain, len(self.sources))
         sources = tuple(a.with_blocks(b) for a, b in zip(self.sources, own, strict=True))
-        added = blocks - np.concatenate([each.blocks for each in sources])
-        return replace(self, values=values, sources=sources, added=added)
+        return replace(self, values=values, sources=sources, added=blocks - _blocks_of(sources))
 
     @cached_property
     def blocks(self) -> Floats:
         """The diagonal blocks of the covariance."""
-        blocks = np.concatenate([source.blocks for source in self.sources])
+        blocks = _blocks_of(self.sources)
         return blocks if self.added is None else blocks + self.added
 
     def variances(self, weights: Floats, gradients: Floats) -> Floats:
@@ -185,6 +184,10 @@ class Estimates:
     def _shares(self, contrast: Floats) -> list[Share]:
         parts = zip(self.sources, np.split(contrast, len(self.sources), axis=1), strict=True)
         return [(source, own) for source, own in parts if own.any()]
+
+
+def _blocks_of(sources: Sequence[Variability]) -> Floats:
+    return np.concatenate([source.blocks for source in sources])
 
 
 def _part(blocks: Floats, k: int, count: int) -> Floats:

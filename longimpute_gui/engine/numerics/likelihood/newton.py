@@ -119,10 +119,7 @@ class LikelihoodFit(Generic[_AnyEvaluation]):
         changes = np.zeros((blocks, len(self.error_axes), size, size))
         for (used, slopes), axes in zip(own, np.split(self.error_axes, len(own), 1), strict=True):
             along = axes @ slopes.reshape(*slopes.shape[:2], -1)
-            along = along.reshape(blocks, -1, *slopes.shape[2:])
-            if len(own) == 1:  # it has them all, and copies could fill the memory
-                return np.asarray(along)
-            changes[..., used[:, None], used] += along
+            changes[..., used[:, None], used] += along.reshape(blocks, -1, *slopes.shape[2:])
         return changes
 
     @property

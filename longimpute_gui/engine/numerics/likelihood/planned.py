@@ -226,7 +226,7 @@ def kackar_harville(fit: LikelihoodFit[StratifiedEvaluation]) -> Floats:
     inner = -(errors @ usual[:, None] @ errors).sum(axis=1)
     for stratum, axes in zip(strata, np.split(fit.error_axes, len(strata), axis=1), strict=True):
         whiten, size = stratum.whiten, len(stratum.whiten)
-        design, used = stratum.data.design, stratum.data.design.used
+        design = stratum.data.design
         changes = axes @ flat(whiten @ stratum.covariance.slopes @ whiten.T)
         weights = (changes.T @ changes).reshape((size,) * 4).transpose(1, 2, 0, 3)
         for each in stratum.projected():
@@ -234,5 +234,6 @@ def kackar_harville(fit: LikelihoodFit[StratifiedEvaluation]) -> Floats:
             middle = (flat(projections) @ weights.reshape(size**2, -1)).reshape(projections.shape)
             sides = projections @ stratum.functions
             pairs = np.tensordot(each.grams.T, sides.mT @ middle @ sides, 1)
-            inner[:, used[:, None], used] += design.matrix_of(stratum.data.by_block(pairs))
+            own = design.matrix_of(stratum.data.by_block(pairs))
+            inner[:, design.used[:, None], design.used] += own
     return fit.point.scale * symmetric(usual @ inner @ usual)
