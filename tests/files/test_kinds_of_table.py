@@ -171,7 +171,11 @@ KINDS = {
         ARMS,
         "Leave them out",
     ),
-    "rows with no time": ([*IN_ORDER, ["t1", ARMS[1], "NA", 9]], ARMS, "Leave those rows out"),
+    "rows with no time": (
+        [*IN_ORDER, ["t1", ARMS[1], "NA", 9]],
+        ARMS,
+        "Leave out 1 row with no time",
+    ),
     "a row of types under the header": (
         [
             ["Tier", "Gruppe", *DAYS],

@@ -13,6 +13,7 @@ from tests.files.test_kinds_of_table import (
     WELLS,
     answered,
     expected,
+    long,
     study,
     text,
 )
@@ -169,3 +170,28 @@ def test_turned_blocks_whose_corners_are_their_captions(read):
 
     reading = answered(read, text(*block(0), *block(1)), "A column per subject")
     assert sorted(by_time(reading.sheet)[28]) == sorted(VALUES[:, 3])
+
+
+@pytest.mark.parametrize("form", ["dbh_Jun{}", "Jun-{}"])
+def test_numbers_after_one_month_may_be_days_or_years(read, form):
+    content = text(
+        ["tree", *map(form.format, range(19, 23))], *([f"t{i}", *VALUES[i]] for i in range(12))
+    )
+    days, years = (
+        answered(read, content, f"A month and a {what}").sheet for what in ("day", "year")
+    )
+    assert (sorted(by_time(days)), days.time_unit) == ([0, 1, 2, 3], "days")
+    assert (sorted(by_time(years)), years.time_unit) == ([0, 12, 24, 36], "months")
+
+
+def test_dates_that_lost_their_format_are_dates_but_tags_and_seconds_are_not(read):
+    serials = [44197 + day for day in DAYS]
+    across = read(text(["id", *serials], *([f"m{i}", *VALUES[i]] for i in range(12)))).sheet
+    down = read(text(*long("cow,date,y", lambda i, v: [44100 + i, serials[v]]))).sheet
+    timed = read(text(*long("cow,time (s),y", lambda i, v: [44100 + i, serials[v]]))).sheet
+    for sheet in (across, down):
+        assert (by_time(sheet), sheet.time_unit) == (
+            dict(zip(DAYS, VALUES.T.tolist(), strict=True)),
+            "days",
+        )
+    assert (sorted(by_time(timed)), timed.time_unit) == (serials, "seconds")

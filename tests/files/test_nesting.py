@@ -171,9 +171,8 @@ def test_a_variable_of_a_wide_table_is_no_subject(read):
 def test_an_answer_on_the_times_also_says_who_the_subjects_are(read):
     with pytest.raises(Ambiguity, match="more than one study") as caught:
         read(down("Session", "Minute", [5, 10, 15]))
-    sheets = [
-        read(down("Session", "Minute", [5, 10, 15]), **flags(a)).sheet for a in caught.value.answers
-    ]
+    whole = [answer for answer in caught.value.answers if "Ask me" not in answer.text]
+    sheets = [read(down("Session", "Minute", [5, 10, 15]), **flags(a)).sheet for a in whole]
     assert all(study_sentence(sheet).startswith("6 mice with") for sheet in sheets)
     assert len({study_sentence(sheet) for sheet in sheets}) == len(sheets) > 2
 
@@ -267,7 +266,7 @@ def test_many_tags_are_no_german_days(read):
 def test_averaging_a_stray_repeat_does_not_pool_two_experiments(read):
     content = long("Experiment,Frog ID,Day,y", lambda i, v: ["AB"[i // 6], i % 6 + 1, DAYS[v]])
     twice = [[*content[1][:3], content[1][3] + step] for step in (-1, 1)]
-    sheet = answered(read, text(*content[:1], *twice, *content[2:]), "Use their mean").sheet
+    sheet = answered(read, text(*content[:1], *twice, *content[2:]), "Use the mean of 1").sheet
     assert np.allclose([by_time(sheet)[day] for day in DAYS], VALUES.T)
 
 
@@ -312,3 +311,20 @@ def test_blocks_that_each_repeat_the_ids_under_a_date_are_visits(read):
     )
     sheet = read(text(header, *rows), variable="Mass").sheet
     assert by_time(sheet) == dict(zip(DAYS, VALUES.T.tolist(), strict=True))
+
+
+@pytest.mark.parametrize("are_marked", [False, True])
+def test_fish_that_are_numbered_anew_at_each_catch_are_not_followed_unasked(read, are_marked):
+    rng = np.random.default_rng(3)
+    sizes = rng.normal(0, 3, (6, 9)) * are_marked
+    rows = (
+        [f"T{tank}", fish + 1, day, round(20 + day + sizes[tank, fish] + rng.normal(), 2)]
+        for tank in range(6)
+        for day in DAYS
+        for fish in range(rng.integers(7, 10))
+    )
+    content = text(["Tank", "Fish", "Day", "Length"], *rows)
+    if are_marked:
+        assert answered(read, content, "Each Tank has its own").sheet.row_count > 45
+    else:
+        assert answered(read, content, "Other ones each time").sheet.row_count == 6

@@ -60,7 +60,7 @@ def test_a_variety_grown_in_several_years_is_not_pooled_unasked(read):
         read(yearly("variety"))
     one, apart = map(flags, asked.value.answers[:2])
     assert read(yearly("variety"), **one).sheet.row_count == 4
-    sheet = read(yearly("variety"), **apart, time_zero="subject").sheet
+    sheet = read(yearly("variety"), **apart).sheet
     assert sheet.row_count == 12 and list(times(sheet)) == [0, 14, 28, 42, 56, 70]
 
 

@@ -16,7 +16,7 @@ from longimpute_gui.engine.sheet.sheet import Sheet
 from longimpute_gui.files.read.meanings.words import UNITS, name_and_unit
 from longimpute_gui.files.read.notes import quoted
 from longimpute_gui.files.read.questions import Ambiguity, WhichRows
-from longimpute_gui.files.read.read_options import ALL, CENSORING_OPTIONS, SHEET
+from longimpute_gui.files.read.read_options import CENSORING_OPTIONS, SHEET
 from longimpute_gui.files.read.result import Reading
 
 
@@ -26,14 +26,14 @@ def with_any_variable(read: Callable[[Settings], Reading], settings: Settings) -
     try:
         return read(settings.with_value(VARIABLE, None))
     except Ambiguity as question:
-        if VARIABLE not in (first := question.answers[0]).values or first.values[VARIABLE] == ALL:
+        if not question.is_about_variables:
             raise
         # Where a column of labels names the variables, the others' rows would be left out.
         if isinstance(question, WhichRows):
             if settings[VARIABLE] is None:
                 raise
             return read(settings)
-        return read(first.added_to(settings))
+        return read(question.answers[0].added_to(settings))
 
 
 def named(sheet: Sheet, title: str, taken: Sequence[str] = ()) -> Sheet:

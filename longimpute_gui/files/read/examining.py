@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from functools import partial
 from itertools import compress, zip_longest
 from pathlib import Path
 
@@ -21,11 +22,11 @@ from longimpute_gui.files.read.guess.tables import given_tables, named_sheet, nu
 from longimpute_gui.files.read.plan import Block, Plan
 from longimpute_gui.files.read.questions import Ambiguity, Answer
 from longimpute_gui.files.read.read_options import ALL, SHEET, SHEETS_AS, TABLE
-from longimpute_gui.files.read.reading import opened, read_cells_of, tried_out
+from longimpute_gui.files.read.reading import opened, read_cells_of
 from longimpute_gui.files.read.result import Reading
+from longimpute_gui.files.read.trials import tried_out
 
 _SHOWN_ROWS = 300
-_PICTURED_CELLS = 200_000  # the answers about a larger file are given in words alone
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,7 +99,8 @@ def _tried(cells: Cells, settings: Settings, progress: Progress) -> Examination:
         except Ambiguity as asked:
             questions = (asked,)
         if questions:
-            question, studies = tried_out(questions[0], cells, settings, _PICTURED_CELLS)
+            read = partial(read_cells_of, cells)
+            question, studies = tried_out(questions[0], read, settings, cells.size_read())
             return Examination(reading, None, question, studies)
     except DataProblem as problem:
         if not cells.size_read():

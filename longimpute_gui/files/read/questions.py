@@ -10,8 +10,10 @@ from longimpute_gui.engine.common.preparing_options import WHERE
 from longimpute_gui.engine.common.problems import Cell, DataProblem, Reply
 from longimpute_gui.engine.common.value_options import MISSING
 from longimpute_gui.engine.sheet.columns import State
+from longimpute_gui.engine.sheet.outcomes import VARIABLE
 from longimpute_gui.engine.sheet.validation import limit_question
 from longimpute_gui.engine.study.limits import CENSORED_ABOVE, CENSORED_BELOW
+from longimpute_gui.files.read.read_options import ALL
 
 MOST_SHOWN = 8  # answers in a message or a dialog; a variable can also be typed
 
@@ -59,9 +61,15 @@ def choices_of(option: Option[Any], *values: str) -> list[Answer]:
 
 
 class Ambiguity(DataProblem):
-    """The file can be read in several ways. `otherwise` is a remedy besides the answers."""
+    """The file can be read in several ways. `otherwise` is a remedy besides the answers.
 
-    def __init__(self, cause: str, answers: Sequence[Answer], otherwise: str = "") -> None:
+    The first `likely` answers are clear without their question, and may join an earlier one's.
+    """
+
+    def __init__(
+        self, cause: str, answers: Sequence[Answer], otherwise: str = "", likely: int = 0
+    ) -> None:
+        self.likely = likely
         self.answers = tuple(answers)
         self.otherwise = otherwise
         ways = " or ".join(map(_way_to, self.answers[:MOST_SHOWN]))
@@ -72,6 +80,13 @@ class Ambiguity(DataProblem):
     def option(self) -> Option[Any]:
         """The one that the question is chiefly about."""
         return next(iter(self.answers[0].values))
+
+    @property
+    def is_about_variables(self) -> bool:
+        return self.answers[0].values.get(VARIABLE, ALL) != ALL
+
+    def with_answers(self, answers: Sequence[Answer]) -> "Ambiguity":
+        return type(self)(self.cause, answers, self.otherwise, self.likely)
 
 
 class WhichRows(Ambiguity):

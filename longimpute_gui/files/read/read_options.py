@@ -180,8 +180,8 @@ SCHEDULE = _choice(
 DATE_ORDER = _choice(
     "date_order",
     "Dates",
-    "How to read a date such as 01/02/2024.",
-    {"dmy": "Day first", "mdy": "Month first"},
+    "How to read a date such as 01/02/2024 or Jun19.",
+    {"dmy": "Day first", "mdy": "Month first", "my": "A month and a year"},
     rare=True,
 )
 YEAR = _number(

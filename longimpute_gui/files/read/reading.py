@@ -10,11 +10,11 @@ from typing import Any, BinaryIO
 
 from longimpute_gui.engine.common.options import NONE, Option, Settings
 from longimpute_gui.engine.common.preparing_options import WHERE
-from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.common.progress import SILENT, Progress
 from longimpute_gui.engine.common.time_options import TIMES
 from longimpute_gui.engine.sheet.editing.censoring import censor_beyond
 from longimpute_gui.engine.sheet.filters import spent_filter
+from longimpute_gui.engine.sheet.outcomes import VARIABLE
 from longimpute_gui.engine.sheet.sheet import Sheet
 from longimpute_gui.engine.sheet.validation import limit_words
 from longimpute_gui.engine.study.limits import CENSORED_ABOVE, CENSORED_BELOW
@@ -30,7 +30,7 @@ from longimpute_gui.files.read.guess.tables import named_sheet
 from longimpute_gui.files.read.notes import Notes, without_hints
 from longimpute_gui.files.read.outcome_sheets import read_sheets
 from longimpute_gui.files.read.plan import Plan, ReadFrom
-from longimpute_gui.files.read.questions import Ambiguity, Answer, UnknownLimit
+from longimpute_gui.files.read.questions import MOST_SHOWN, Ambiguity, UnknownLimit
 from longimpute_gui.files.read.read_options import (
     DECIMAL,
     ENCODING,
@@ -40,6 +40,7 @@ from longimpute_gui.files.read.read_options import (
     ID_COLUMN,
     LAYOUT,
     READ_OPTIONS,
+    ROLE_OPTIONS,
     SEPARATOR,
     SHEET,
     SHORT_ROWS,
@@ -49,9 +50,10 @@ from longimpute_gui.files.read.read_options import (
     VALUE_NAME,
     VALUE_UNIT,
 )
-from longimpute_gui.files.read.result import Reading, study_sentence
+from longimpute_gui.files.read.result import Reading
 from longimpute_gui.files.read.size import check_size
 from longimpute_gui.files.read.table import Book, DataFile, Source, load
+from longimpute_gui.files.read.trials import tried_out
 
 DATA_SUFFIXES = (
     *(".csv", ".tsv", ".asc", ".txt", ".dat"),
@@ -59,9 +61,7 @@ DATA_SUFFIXES = (
     *(".pzfx", ".prism"),
 )
 _NO_SETTINGS = Settings()
-_TRIED_CELLS = 30_000  # answers are tried out only where that takes no time
-_MOST_TRIED = 4
-_MOST_QUESTIONS = 5
+_DESCRIBED_CELLS = 30_000  # each variable gets its sentence only where that takes no time
 
 
 def read_data(
@@ -75,7 +75,10 @@ def read_data(
         try:
             return read_cells_of(cells, settings, progress.part(0.6, 1))
         except Ambiguity as question:
-            raise tried_out(question, cells, settings)[0] from None
+            if question.is_about_variables and cells.size_read() > _DESCRIBED_CELLS:
+                raise
+            read = partial(read_cells_of, cells)
+            raise tried_out(question, read, settings, cells.size_read())[0] from None
 
 
 def read_text(text: str, settings: Settings = _NO_SETTINGS) -> Reading:
@@ -150,8 +153,11 @@ def read_cells_of(cells: Cells, settings: Settings, progress: Progress = SILENT)
 def _read(cells: Cells, settings: Settings, progress: Progress) -> Reading:
     settings = settings.only((*READ_OPTIONS, *FIELDLESS_OPTIONS))
     notes = Notes()
-    plan = guess(cells, settings, notes)
-    sheet = apply(cells, plan, notes, progress)
+    try:
+        plan = guess(cells, settings, notes)
+        sheet = apply(cells, plan, notes, progress)
+    except Ambiguity as question:
+        raise _or_another_table(question, notes, settings) from None
     spent = (each for each in map(spent_filter, settings[WHERE]) if each in plan.filters)
     sheet = replace(sheet, filters=tuple(spent))
     sources = [cells.page(block.worksheet).source for block in plan.blocks]
@@ -161,6 +167,17 @@ def _read(cells: Cells, settings: Settings, progress: Progress) -> Reading:
     remarks = [*(remark for source in sources for remark in source.notes), *notes]
     understood = Settings({**_understood(plan, sheet, sources[0]), **settings.values})
     return Reading(sheet, ReadFrom(cells.file_name, (plan,)), tuple(remarks), understood)
+
+
+def _or_another_table(question: Ambiguity, notes: Notes, settings: Settings) -> Ambiguity:
+    """Nobody should have to answer for the first sheet before they can choose the second."""
+    doubts = (remark.doubt for remark in notes if remark.doubt and remark.doubt.option is SHEET)
+    others = [answer for doubt in doubts for answer in doubt.answers if SHEET not in answer.values]
+    if not others or any(settings[option] for option in (*ROLE_OPTIONS, VARIABLE, WHERE)):
+        return question
+    instead = [replace(answer, text=f"Another sheet: {answer.text}") for answer in others]
+    shown = max(MOST_SHOWN - len(instead), MOST_SHOWN - 3)
+    return question.with_answers([*question.answers[:shown], *instead, *question.answers[shown:]])
 
 
 def _understood(plan: Plan, sheet: Sheet, source: Source) -> dict[str, object]:
@@ -185,43 +202,3 @@ def _understood(plan: Plan, sheet: Sheet, source: Source) -> dict[str, object]:
         if set(columns) <= set(names) and (columns or option is not TIME_COLUMN):
             found[option] = ",".join(names[position] for position in columns) or NONE
     return {option.name: value for option, value in found.items()}
-
-
-def tried_out(
-    question: Ambiguity, cells: Cells, settings: Settings, most_cells: int = _TRIED_CELLS
-) -> tuple[Ambiguity, list[Reading | None]]:
-    """The question with the study that each answer gives, and without answers that give none."""
-    answers: list[Answer] = []
-    readings: list[Reading | None] = []
-    problems = []
-    for answer in question.answers:
-        is_cheap = cells.size_read() <= most_cells and len(readings) < _MOST_TRIED
-        is_cheap &= answer.values.keys().isdisjoint({SEPARATOR, ENCODING})  # those need new cells
-        try:
-            reading = _going_on(cells, answer.added_to(settings)) if is_cheap else None
-        except DataProblem as problem:
-            problems.append(problem)
-        else:
-            answers.append(replace(answer, study=study_sentence(reading.sheet) if reading else ""))
-            readings.append(reading)
-    if not answers:
-        raise problems[0]
-    if isinstance(question, UnknownLimit):
-        return question, [None]
-    return type(question)(question.cause, answers, question.otherwise), readings
-
-
-def _going_on(cells: Cells, settings: Settings) -> Reading | None:
-    """The reading, if each further question gets its first answer that leads anywhere."""
-    waiting = [settings]
-    problem = None
-    for _ in range(_MOST_QUESTIONS):
-        try:
-            return read_cells_of(cells, settings := waiting.pop(0))
-        except Ambiguity as question:
-            waiting[:0] = [answer.added_to(settings) for answer in question.answers[:2]]
-        except DataProblem as found:
-            problem = problem or found
-            if not waiting:
-                raise problem from None
-    return None

@@ -123,6 +123,17 @@ class RawColumn:
         spans = zip((ends[rows] + 1).tolist(), ends[rows + 1].tolist(), strict=True)
         return [data[start:end].decode(errors="surrogatepass") for start, end in spans]
 
+    def between(self, start: int, stop: int, count: int) -> str:
+        """Those of its `count` cells, joined. Of many small blocks, none costs a pass over all."""
+        if 4 * (stop - start) > count:
+            return self.joined.split(BETWEEN, start)[-1].rsplit(BETWEEN, count - stop)[0]
+        return self.joined[self._starts[start] : self._starts[stop] - 1] if stop > start else ""
+
+    @cached_property
+    def _starts(self) -> Ints:
+        letters = np.frombuffer(self.joined.encode("utf-32-le", "surrogatepass"), np.uint32)
+        return np.concatenate([[0], np.flatnonzero(letters == 0) + 1, [len(letters) + 1]])
+
     def last(self, count: int) -> list[str]:
         return self.joined.rsplit(BETWEEN, count)[-count:]
 

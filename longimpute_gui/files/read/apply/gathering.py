@@ -68,13 +68,13 @@ def _cut_out(page: Page, block: Block, settings: Settings) -> RawTable:
     stop = int(np.searchsorted(grid.numbers, block.bottom or np.inf, "right"))
     columns = []
     for position, name in zip(block.columns, block.names, strict=True):
-        rest = grid.columns[position].joined.split(BETWEEN, start)[-1]
-        column = replace(grid.columns[position], joined=rest.rsplit(BETWEEN, len(grid) - stop)[0])
+        whole = grid.columns[position]
+        column = RawColumn(position, name, whole.between(start, stop, len(grid)), whole.variable)
         if position in block.carried:
             column = column.with_cells(accumulate(column.cells(), _label_below))
         if position in block.overnight and (hours := running_hours(column.cells())):
             column = column.with_cells(f"{hour:.9g} h" for hour in hours)
-        columns.append(replace(column, name=name))
+        columns.append(column)
     for names in [column for column in columns if column.position in block.split]:
         for name, part in zip(("Subject", "Time"), subjects_and_times(names.cells()), strict=True):
             columns.append(RawColumn(columns[-1].position + 1, name, BETWEEN.join(part)))

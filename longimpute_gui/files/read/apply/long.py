@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from longimpute_gui.engine.common.arrays import Floats, Ints, Mask, Texts
-from longimpute_gui.engine.common.phrases import exact, numbered_list
+from longimpute_gui.engine.common.phrases import counted, exact, numbered_list
 from longimpute_gui.engine.common.preparing_options import WHERE
 from longimpute_gui.engine.common.progress import Progress
 from longimpute_gui.engine.common.time_options import TIMES
@@ -23,13 +23,14 @@ from longimpute_gui.engine.sheet.sheet import MAX_TIMES, Sheet
 from longimpute_gui.engine.sheet.validation import required_columns
 from longimpute_gui.files import limits
 from longimpute_gui.files.read.apply.gathering import joined_time
+from longimpute_gui.files.read.apply.repeats import repeats_question
 from longimpute_gui.files.read.apply.wide import note_repeats, turns
 from longimpute_gui.files.read.meanings.column_names import condition, option_value, text_column
 from longimpute_gui.files.read.meanings.dates import are_dates_in_digits, is_date
 from longimpute_gui.files.read.meanings.numbers import is_text, number_column
 from longimpute_gui.files.read.notes import Notes, Topic, quoted
 from longimpute_gui.files.read.plan import Plan
-from longimpute_gui.files.read.questions import Ambiguity, Answer, choices_of
+from longimpute_gui.files.read.questions import Ambiguity, Answer
 from longimpute_gui.files.read.read_options import REPEATS, SCHEDULE, TIME_ZERO
 from longimpute_gui.files.read.table import RawTable
 
@@ -101,8 +102,12 @@ def _from_first_date(
 
 
 def time_zero_question() -> Ambiguity:
+    answers = [
+        Answer("Count from each subject's first date", {TIME_ZERO: "subject"}),
+        Answer("Count from the first date of all", {TIME_ZERO: "study"}),
+    ]
     cause = "The times are dates, and the subjects' first dates differ, so it is open from which "
-    return Ambiguity(f"{cause}day to count.", choices_of(TIME_ZERO))
+    return Ambiguity(f"{cause}day to count.", answers, likely=2)
 
 
 def _for_whole_subject(column: TextColumn, subjects: Ints, count: int) -> TextColumn:
@@ -152,8 +157,7 @@ def _arranged(
             f"{exact(times.numbers[both[0]])}, in {table.name_rows(both)}."
         )
         if repeats is None:
-            is_stray = is_own and len(twice) < 0.1 * placed.sum()  # too few to make replicates of
-            raise Ambiguity(cause, choices_of(REPEATS)[int(is_stray) :])
+            raise repeats_question(cause, table, plan, subjects, twice, places)
         return _kept_long(as_it_is, cause, notes)
     if len(twice):
         note_repeats(take_rows(values, twice), places, repeats, notes)
@@ -179,9 +183,10 @@ def _ask_about_lack(what: str, rows: Mask, position: int, table: RawTable) -> No
     if rows.any():
         where = condition(option_value(table, table.column(position)), [""], keep=False)
         kept = Answer("Keep them, to mend in the sheet", {SCHEDULE: "own"})
-        shown = numbered_list("row", np.unique(table.numbers[rows]))
-        cause = f"There is a value, but no {what}, in {shown}."
-        raise Ambiguity(cause, [Answer("Leave those rows out", {WHERE: where}), kept])
+        numbers = np.unique(table.numbers[rows])
+        cause = f"There is a value, but no {what}, in {numbered_list('row', numbers)}."
+        without = Answer(f"Leave out {counted(len(numbers), 'row')} with no {what}", {WHERE: where})
+        raise Ambiguity(cause, [without, kept], likely=1)
 
 
 def _are_copies(sheet: Sheet, rows: Ints, places: Ints) -> bool:

@@ -6,18 +6,16 @@ from dataclasses import replace
 import numpy as np
 
 from longimpute_gui.engine.common.options import NONE
-from longimpute_gui.engine.common.preparing_options import WHERE
-from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.common.time_options import TIMES
 from longimpute_gui.engine.sheet.outcomes import VARIABLE
 from longimpute_gui.files.read.guess.across import wide_candidate
 from longimpute_gui.files.read.guess.candidates import Candidate
 from longimpute_gui.files.read.guess.down import long_candidates
 from longimpute_gui.files.read.guess.evidence import count_of, keeps_step, lies_within
-from longimpute_gui.files.read.guess.outcomes import goes_with, value_columns
+from longimpute_gui.files.read.guess.outcomes import goes_with
 from longimpute_gui.files.read.guess.profiles import raw_columns
 from longimpute_gui.files.read.guess.shapes import Shape
-from longimpute_gui.files.read.guess.subjects import main_id, subjects_of
+from longimpute_gui.files.read.guess.subjects import main_id
 from longimpute_gui.files.read.meanings.column_names import is_timed, stem, titles
 from longimpute_gui.files.read.meanings.time_labels import time_label
 from longimpute_gui.files.read.meanings.words import time_rank_unless_age, unit_in
@@ -113,7 +111,7 @@ def winner(ranked: Sequence[Candidate], notes: Notes) -> Candidate:
     offered = list(filter(_is_plausible, [best, *near]))[:_MOST_ANSWERS]
     if not (close and offered and (time is None or time.time_rank)):
         offered += [c for c in rivals if c.time is None and c not in offered]
-    answers = [answer for candidate in offered or [best] for answer in _whole(candidate)]
+    answers = [answer for candidate in offered or [best] for answer in _answers(candidate)]
     if close and len(offered) > 1:
         raise Ambiguity("The table can be read as more than one study.", answers)
     raise Ambiguity("Nothing in the table shows that it was measured over time.", answers)
@@ -194,18 +192,6 @@ def _is_same_study(first: Candidate, other: Candidate) -> bool:
     is_clock = min(first.time.time_evidence, other.time.time_evidence) >= 1.5
     is_same_clock = is_clock and goes_with(first.time, other.time, first.series)
     return first.time is other.time or is_same_clock
-
-
-def _whole(candidate: Candidate) -> list[Answer]:
-    """Its answers, each of which also says who the subjects are where that is open."""
-    answers = _answers(candidate)
-    try:
-        subjects_of(candidate, value_columns(candidate), Notes())
-    except DataProblem as found:
-        if type(found) is Ambiguity and candidate.support >= 1:
-            ways = [way for way in found.answers if WHERE not in way.values][:2]
-            return [answers[0].joined(way) for way in ways]
-    return answers
 
 
 def _answers(candidate: Candidate) -> list[Answer]:

@@ -11,6 +11,7 @@ import numpy as np
 from longimpute_gui.engine.common.arrays import Floats, Ints, Mask
 from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.sheet.cells import is_missing
+from longimpute_gui.files.read.meanings.dates import SERIAL
 from longimpute_gui.files.read.meanings.time_labels import read_time_labels
 from longimpute_gui.files.read.meanings.words import (
     OCCASION_WORDS,
@@ -35,6 +36,8 @@ def time_evidence(labels: Iterable[str]) -> float:
 
 @lru_cache(maxsize=256)
 def _time_evidence(labels: tuple[str, ...]) -> float:
+    if labels and all(map(SERIAL.fullmatch, labels)):
+        return -0.5
     found = read_time_labels(labels, ANY_DATES)
     if not all(label and label.dated for label in found):
         month_first = read_time_labels(labels, ANY_DATES.with_value(DATE_ORDER, "mdy"))
@@ -122,6 +125,22 @@ def breaks_off(subjects: Ints, times: Floats, labels: Ints) -> bool:
         if len(between) == parts - count and np.mean(within > 0) > 0.9:
             return bool(np.mean((between < 0) | (between > 2 * np.quantile(within, 0.95))) > 0.5)
     return False
+
+
+def is_renumbered(holders: Ints, times: Floats, numbers: Floats, values: Floats) -> bool:
+    """Each holder's subjects count from 1 at each time, and are unlike their former selves.
+
+    Subjects that keep their numbers leave gaps where they are missing.
+    """
+    cells = combined(holders, np.unique(times, return_inverse=True)[1])
+    counts, highest = np.bincount(cells), np.zeros(cells.max() + 1)
+    np.fmax.at(highest, cells, numbers)
+    owners = holders[np.unique(cells, return_index=True)[1]]
+    falls = (np.diff(counts) < 0) & (np.diff(owners) == 0)
+    if falls.sum() < 3 or np.mean(counts == highest) < 0.98:
+        return False
+    subjects = combined(holders, np.nan_to_num(numbers).astype(np.intp))
+    return pairing(subjects, cells, cells, values) < 2
 
 
 def pairing(ids: Ints, conditions: Ints, times: Ints, values: Floats) -> float:

@@ -28,7 +28,6 @@ from longimpute_gui.files.read.guess.time_zero import time_zero
 from longimpute_gui.files.read.guess.times import column_times
 from longimpute_gui.files.read.guess.turning import turned, with_one_time_name
 from longimpute_gui.files.read.guess.wide_outcomes import doubt_covariates, wide_outcomes
-from longimpute_gui.files.read.meanings.dates import is_date
 from longimpute_gui.files.read.meanings.numbers import decimal_mark
 from longimpute_gui.files.read.meanings.words import FIGURE, names_an_arm, unit_in
 from longimpute_gui.files.read.notes import Notes, Topic, how, quoted
@@ -174,7 +173,7 @@ def _settled(candidate: Candidate, typed: bool, notes: Notes) -> Plan:
         outcomes = long_outcomes(candidate, values)
         seen = Profile(table.column(outcomes[0].columns[0]), time.rows, settings).numbers
         times, unit = column_times(time, candidate.series, seen, settings, notes)
-        if not (settings[TIME_ZERO] or settings[TIMES]) and times and is_date(time.labels[0]):
+        if not (settings[TIME_ZERO] or settings[TIMES]) and times and time.are_dates:
             days = np.array([np.nan, *(times.get(label, np.nan) for label in time.labels)])
             zero = time_zero(days[time.codes], candidate.series, notes)
             settings = settings.with_value(TIME_ZERO, zero)

@@ -6,7 +6,7 @@ from itertools import pairwise
 
 from longimpute_gui.files.formula_escape import unescaped
 from longimpute_gui.files.read.guess.evidence import time_evidence
-from longimpute_gui.files.read.meanings.dates import is_date
+from longimpute_gui.files.read.meanings.dates import SERIAL, is_date
 from longimpute_gui.files.read.meanings.numbers import is_number
 from longimpute_gui.files.read.meanings.time_labels import is_time, time_label
 from longimpute_gui.files.read.meanings.words import (
@@ -21,7 +21,6 @@ from longimpute_gui.files.read.meanings.words import (
 
 Tier = Sequence[str]
 _NO_NAME = re.compile(r"Unnamed: \d+|\.\.\.\d+|-+")  # as pandas and R put it
-_SERIAL = re.compile(r"[34]\d{4}")  # a date that has lost its format
 _UNIT = re.compile(
     r"[(\[].*[)\]]|%|°.|[kmcnµμu]?(g|m|l|mol|s)\^?[²³23]?(/\S+)?|\S+/\S+|mmhg|h|min|d",
     re.IGNORECASE,
@@ -117,7 +116,7 @@ def _spread(tier: Tier, lower: Sequence[Tier], places: Sequence[int]) -> list[st
 
 
 def _are_dates(cells: Tier) -> bool:
-    return sum(is_date(c) or bool(_SERIAL.fullmatch(c)) for c in cells) > len(cells) / 2
+    return sum(is_date(c) or bool(SERIAL.fullmatch(c)) for c in cells) > len(cells) / 2
 
 
 def _are_times(cells: Tier, corner: str) -> bool:

@@ -15,7 +15,7 @@ from longimpute_gui.engine.sheet.cells import answer_of, is_missing, limit_side
 from longimpute_gui.files.read.apply.gathering import NUMBER_OF_BLOCK
 from longimpute_gui.files.read.guess.evidence import ANY_DATES, WELL, departs, time_evidence
 from longimpute_gui.files.read.meanings.column_names import is_marked, is_timed, rank_of
-from longimpute_gui.files.read.meanings.dates import are_dates_in_digits, is_date
+from longimpute_gui.files.read.meanings.dates import SERIAL, are_dates_in_digits, is_date
 from longimpute_gui.files.read.meanings.numbers import (
     are_answers,
     holds_numbers,
@@ -99,7 +99,8 @@ class Profile:
 
     @cached_property
     def are_answers(self) -> bool:
-        return are_answers(self.column.sample[:200])
+        first = self.column.sample[:200]
+        return not all(map(is_number, first[:: len(first) // 8 + 1])) and are_answers(first)
 
     @cached_property
     def is_numeric(self) -> bool:
@@ -132,6 +133,9 @@ class Profile:
 
     @cached_property
     def are_dates(self) -> bool:
+        is_named_so = self.time_rank and unit_in(self.name) in ("", "days")
+        if not is_named_so and any(map(SERIAL.fullmatch, self.labels[:1])):
+            return False
         return any(map(is_date, self.labels[:1])) or are_dates_in_digits(self.labels[:50])
 
     @cached_property

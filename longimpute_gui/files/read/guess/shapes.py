@@ -18,7 +18,13 @@ from longimpute_gui.engine.sheet.sheet import Filter
 from longimpute_gui.files.read.apply.gathering import filtered, gathered
 from longimpute_gui.files.read.cells import Cells
 from longimpute_gui.files.read.guess.label_rows import TIME
-from longimpute_gui.files.read.guess.profiles import Profile, Profiles, raw_columns, sample_of
+from longimpute_gui.files.read.guess.profiles import (
+    Profile,
+    Profiles,
+    at_the_ends,
+    raw_columns,
+    sample_of,
+)
 from longimpute_gui.files.read.guess.turning import Turned
 from longimpute_gui.files.read.meanings.column_names import (
     condition,
@@ -170,7 +176,7 @@ def _without_doses(table: RawTable, notes: Notes) -> list[Filter]:
 
 def _ask_about_filled_rows(table: RawTable, pool: Profiles, filters: Sequence[Filter]) -> None:
     """A trial's data set flags the rows that it derived, as by carrying the last value forward."""
-    for profile in pool[:100]:
+    for profile in at_the_ends(pool):
         column = profile.column
         if any(find_column(table, each.column) is column for each in filters):
             continue

@@ -11,10 +11,17 @@ from longimpute_gui.engine.common.phrases import listed
 from longimpute_gui.engine.common.preparing_options import WHERE
 from longimpute_gui.engine.study.unit_words import UnitKind, is_innate, names_conditions, unit_kind
 from longimpute_gui.files.read.guess.candidates import Candidate, is_worded, label_columns
-from longimpute_gui.files.read.guess.evidence import WELL, breaks_off, combined, count_of, pairing
+from longimpute_gui.files.read.guess.evidence import (
+    WELL,
+    breaks_off,
+    combined,
+    count_of,
+    is_renumbered,
+    pairing,
+)
 from longimpute_gui.files.read.guess.groups import groups_of
 from longimpute_gui.files.read.guess.label_rows import ID
-from longimpute_gui.files.read.guess.profiles import Profile, Profiles, raw_columns
+from longimpute_gui.files.read.guess.profiles import Profile, Profiles, at_the_ends, raw_columns
 from longimpute_gui.files.read.guess.variable_labels import ask_which_variable
 from longimpute_gui.files.read.meanings.column_names import condition, ignoring, titles
 from longimpute_gui.files.read.meanings.words import (
@@ -25,7 +32,13 @@ from longimpute_gui.files.read.meanings.words import (
 )
 from longimpute_gui.files.read.notes import Notes, Topic, how, quoted
 from longimpute_gui.files.read.questions import Ambiguity, Answer, choices_of
-from longimpute_gui.files.read.read_options import GROUP_COLUMN, ID_COLUMN, REPEATS, TIME_COLUMN
+from longimpute_gui.files.read.read_options import (
+    GROUP_COLUMN,
+    ID_COLUMN,
+    IGNORE,
+    REPEATS,
+    TIME_COLUMN,
+)
 
 # The z that series with one ID are of one subject. Between the two it is a question.
 _CLEAR = 2.0
@@ -69,6 +82,7 @@ def subjects_of(candidate: Candidate, values: Profiles, notes: Notes) -> Subject
             raise _one_series_or_more(candidate, ids, changing[0])
         parts += changing
     elif ids and candidate.time and shape.turned is None:
+        _ask_about_renumbering(candidate, ids, parts, values[0])
         _ask_about_breaks(candidate, ids, values, notes)
     series = combined(*(p.codes for p in (*ids, *parts))) if ids else candidate.series
     if candidate.time is None:
@@ -151,7 +165,11 @@ def _also_within(candidate: Candidate, ids: Profiles) -> list[Profile]:
         return []
     series = candidate.series
     named = [p for p in shape.pool if p.group_rank > 2 or (shape.ids is None and is_place(p.name))]
-    named += [p for p in shape.pool[:80] if not p.is_numeric and len(p.labels) < 9 and p.names_arms]
+    named += [
+        p
+        for p in at_the_ends(shape.pool)
+        if not p.is_numeric and len(p.labels) < 9 and p.names_arms
+    ]
     named = [p for p in (*(shape.groups or ()), *named) if p not in candidate.key and p.could_label]
     if shape.groups is not None:
         named = [p for p in named if p in shape.groups or not p.group_rank]
@@ -170,7 +188,7 @@ def _one_series_or_more(candidate: Candidate, ids: Profiles, label: Profile) -> 
     ids = [*(profile for profile in candidate.key if profile not in ids), *ids]
     question = _same_ids(candidate, ids, [label], (), ())
     parted = [answer for answer in question.answers if REPEATS not in answer.values]
-    return Ambiguity(question.cause, [phases, *parted])
+    return Ambiguity(question.cause, [phases, *parted], likely=2)
 
 
 def _ask_about_breaks(candidate: Candidate, ids: Profiles, values: Profiles, notes: Notes) -> None:
@@ -185,6 +203,26 @@ def _ask_about_breaks(candidate: Candidate, ids: Profiles, values: Profiles, not
                 raise question
             notes.doubt(question, "Each ID was read as one subject.", Topic.ROLES)
             return
+
+
+def _ask_about_renumbering(
+    candidate: Candidate, ids: Profiles, parts: Profiles, value: Profile
+) -> None:
+    """Fish 1, 2, 3… of a tank may be whichever were caught that day."""
+    shape, time = candidate.shape, candidate.time
+    assert time is not None
+    if shape.ids or not parts or not ids[0].is_whole or shape.settings[REPEATS]:
+        return
+    places = combined(*(p.codes for p in parts))
+    if is_renumbered(places, time.times, ids[0].numbers, value.numbers):
+        own, holders = ids[0].column.title, listed([p.column.title for p in parts])
+        pooled = Answer(
+            f"Other ones each time: follow the mean of each {holders}",
+            {ID_COLUMN: shape.value_for(*parts), IGNORE: shape.value_for(*ids), REPEATS: "mean"},
+        )
+        same = Answer("The same ones each time", {ID_COLUMN: shape.value_for(*parts, *ids)})
+        cause = f"{quoted(own)} counts from 1 at every time, however many are missing."
+        raise Ambiguity(cause, [pooled, same])
 
 
 def _may_be_visited(p: Profile) -> bool:
@@ -262,4 +300,4 @@ def _same_ids(
         # Other IDs must not unsettle times that no name marks.
         answers = [way.also(TIME_COLUMN, named(*candidate.time_parts)) for way in answers]
     cause = f"The same IDs occur under several labels of {titles(raw_columns(parts))}."
-    return Ambiguity(cause, answers)
+    return Ambiguity(cause, answers, likely=2)

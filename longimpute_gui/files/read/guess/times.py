@@ -19,7 +19,7 @@ from longimpute_gui.engine.sheet.sheet import MAX_TIMES
 from longimpute_gui.files.read.guess.evidence import YEARS
 from longimpute_gui.files.read.guess.profiles import Profile
 from longimpute_gui.files.read.meanings.column_names import condition
-from longimpute_gui.files.read.meanings.dates import are_dates_in_digits, read_dates
+from longimpute_gui.files.read.meanings.dates import read_dates
 from longimpute_gui.files.read.meanings.numbers import holds_numbers, is_number, is_text
 from longimpute_gui.files.read.meanings.time_labels import (
     TimeLabel,
@@ -185,7 +185,7 @@ def column_times(
         grid = np.full((seen.codes.max() + 1, subjects.max() + 1), np.nan)
         grid[seen.codes, subjects] = values
         grid = grid[order]
-    is_plain = _is_plain_numbers(column, settings)
+    is_plain = not seen.are_dates and _is_plain_numbers(column, settings)
     cells = seen.labels if is_plain and not settings[TIMES] else dict.fromkeys(column.cells())
     coded = {} if is_plain else column.variable.value_labels
     if is_plain and column.variable.value_labels:
@@ -198,7 +198,8 @@ def column_times(
     else:
         texts.sort(key=_natural)
         grid = None
-    found = dict(zip(texts, read_time_labels(texts, settings), strict=True))
+    read = list(map(time_label, texts)) if is_plain else read_time_labels(texts, settings)
+    found = dict(zip(texts, read, strict=True))
     is_dated = any(label.dated for label in found.values() if label)
     labels = {text: s for text, s in found.items() if s and s.dated == is_dated}
     if is_plain:
@@ -247,7 +248,7 @@ def _is_plain_numbers(column: RawColumn, settings: Settings) -> bool:
     labels, cells = column.variable.value_labels, list(dict.fromkeys(column.sample))
     if labels and all(is_time(labels.get(cell, "")) for cell in cells):
         return False
-    if any(is_text(cell) and is_time(cell) for cell in cells) or are_dates_in_digits(cells):
+    if any(is_text(cell) and is_time(cell) for cell in cells):
         return False
     is_grouped = any((found := time_label(cell)) and found.grouped for cell in cells)
     if is_grouped and len(cells) <= 50 and any(c.isdigit() and len(c) == 3 for c in cells):

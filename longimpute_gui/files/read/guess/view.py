@@ -119,7 +119,7 @@ def _looked_at(rows: Ints, empties: Ints, width: int) -> Ints:
     # A table that is missed would be read as more rows of the one above.
     near = _AROUND if len(gaps) * len(_AROUND) <= 2 * most else _AROUND[4:-7]
     around = (gaps[: min(_GAP_CELLS // width, 4000) // len(near), None] + near).ravel()
-    places = np.concatenate([top, around, len(rows) - np.arange(1, 41)])
+    places = np.concatenate([top, around, len(rows) - np.arange(1, 41 if width < 1000 else 9)])
     return np.take(rows, np.unique(places.clip(0, len(rows) - 1)))
 
 

@@ -41,9 +41,11 @@ _FORMS = [
         r"(?P<day>\d\d?)\. ?(?P<month>\d\d?)\.",
         r"(?P<first>\d\d)/(?P<other>\d\d)",
         rf"{_DAY}(?:(?P<loose> ?)|[-./ ]+| de ){_NAME}",
-        rf"(?P<leading>){_NAME}(?P<dash>[-']| ')? ?{_DAY}",
+        rf"(?P<leading>){_NAME}(?P<dash>[-']| ')?(?P<space> )?{_DAY}",
     )
 ]
+# Excel's count of days, from 1998 to 2036. Ear tags look the same, so it is no sign of times.
+SERIAL = re.compile(r"(?P<serial>(?:3[6-9]|4\d)\d{3}(?:\.\d+)?)")
 # These are dates only where all their neighbours are: alone, each is a number or a word.
 _AMBIGUOUS_FORMS = [
     re.compile(form)
@@ -59,11 +61,12 @@ _AMBIGUOUS_FORMS = [
         r"(?P<month>\d\d)\.(?P<day>\d\d)",
         r"(?P<first>\d\d)-(?P<other>\d\d)",
         r"(?P<first>\d\d?)/(?P<other>\d\d?)",
+        SERIAL.pattern,
         _NAME,
     )
 ]
 _ENDING = re.compile(r"(.{1,99})[ _.-](\d{7,8}|[^\W\d_]{3,12})")
-_LEAP_YEAR, _EPOCH = 2024, datetime(2000, 1, 1)
+_LEAP_YEAR, _EPOCH, _EPOCH_SERIAL = 2024, datetime(2000, 1, 1), 36526
 Parts = dict[str, str]
 # English comes first. Further spellings of one month follow a slash.
 _LANGUAGES = (
@@ -121,7 +124,7 @@ def read_dates(texts: Sequence[str], settings: Settings) -> list[Date | None]:
     names = {p["name"].casefold() for p in found if p and "name" in p}
     if len(names) < 2 or not set.intersection(*(set(months_named(name)) for name in names)):
         found = [None if p and _is_ambiguous_alone(p) else p for p in found]  # "Gen 1", "Set 2"
-    dated = _with_short_years({i: parts for i, parts in enumerate(found) if parts})
+    dated = _with_short_years({i: parts for i, parts in enumerate(found) if parts}, texts, settings)
     order = _order({texts[i]: parts for i, parts in dated.items()}, settings)
     # Those typed with another mark may have the other order, as 11-19-2016 beside 14/8/2018.
     marks = {p["mark"] for p in dated.values() if "mark" in p and not _date(p, order)}
@@ -198,21 +201,30 @@ def _years_spanned(dates: Sequence[Parts | None]) -> int:
     return max(years) - min(years)
 
 
-def _with_short_years(dates: dict[int, Parts]) -> dict[int, Parts]:
+def _with_short_years(
+    dates: dict[int, Parts], texts: Sequence[str], settings: Settings
+) -> dict[int, Parts]:
     """Excel writes November 2021 as "Nov-21". Days would not creep up as years do."""
-    if not all("dash" in parts and len(parts["day"]) == 2 for parts in dates.values()):
+    if not dates or not all("leading" in p and len(p["day"]) == 2 for p in dates.values()):
         return dates
-    steps = [(int(parts["day"]), _month(parts)) for parts in dates.values()]
-    creep_up = all(a <= b and b[0] - a[0] <= 2 for a, b in pairwise(steps))
-    if not creep_up or len({month for _, month in steps}) < 2:
-        return dates
+    if settings[DATE_ORDER] != "my":
+        steps = list(dict.fromkeys((int(parts["day"]), _month(parts)) for parts in dates.values()))
+        if len(steps) < 2 or not all(a < b and b[0] - a[0] <= 2 for a, b in pairwise(steps)):
+            return dates
+        if len({month for _, month in steps}) < 2 or not all("dash" in p for p in dates.values()):
+            is_spaced = all("space" in parts for parts in dates.values())  # as days are typed
+            if settings[DATE_ORDER] or is_spaced:
+                return dates
+            as_days = Answer("A month and a day", {DATE_ORDER: "mdy"})
+            cause = f"The number in {quoted(texts[min(dates)])} could be a day or a year."
+            raise Ambiguity(cause, [as_days, *choices_of(DATE_ORDER, "my")])
     return {i: {"name": p["name"], "year": p["day"], "rest": p["rest"]} for i, p in dates.items()}
 
 
 def _order(dates: dict[str, Parts], settings: Settings) -> str:
     open_ = {text: parts for text, parts in dates.items() if "first" in parts}
-    if (order := settings[DATE_ORDER]) is not None:
-        return order
+    if (order := settings[DATE_ORDER]) in ("dmy", "mdy"):
+        return str(order)
     day_first = [_date(parts, "dmy") for parts in open_.values()]
     month_first = [_date(parts, "mdy") for parts in open_.values()]
     are_dotted = all(parts.get("mark") == "." for parts in open_.values())
@@ -223,7 +235,7 @@ def _order(dates: dict[str, Parts], settings: Settings) -> str:
         unclear = next(t for t, a, b in zip(open_, day_first, month_first, strict=True) if a != b)
         raise Ambiguity(
             f"The date {quoted(unclear)} could have the day or the month first.",
-            choices_of(DATE_ORDER),
+            choices_of(DATE_ORDER, "dmy", "mdy"),
         )
     return "dmy" if lead > 0 else "mdy"
 
@@ -266,6 +278,8 @@ def _month(parts: Parts) -> int:
 
 def _date(parts: Parts, order: str, year: int = _LEAP_YEAR) -> Date | None:
     """`year` stands in where none is given."""
+    if "serial" in parts:
+        return Date(float(parts["serial"]) - _EPOCH_SERIAL, "days", parts["rest"], True)
     number = {key: int(v) for key, v in parts.items() if v.isdecimal() and key != "rest"}
     if "first" in number:
         keys = ("day", "month") if order == "dmy" else ("month", "day")
