@@ -40,7 +40,7 @@ class _Trials:
         except Ambiguity as further:
             joins = may_join and further.likely > 0
             problems = []
-            for each in (tried := further.answers[: further.likely if joins else 2]):
+            for each in (tried := further.answers[: further.likely if joins else MOST_SHOWN]):
                 whole = answer.joined(each) if joins else answer
                 goes_on = joins or (may_join and further.is_about_variables)
                 passes_over = joins and len(tried) < len(further.answers)

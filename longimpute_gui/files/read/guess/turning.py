@@ -29,7 +29,12 @@ from longimpute_gui.files.read.meanings.column_names import (
     named_columns,
     titles,
 )
-from longimpute_gui.files.read.meanings.numbers import holds_numbers, is_number, rough_numbers
+from longimpute_gui.files.read.meanings.numbers import (
+    holds_numbers,
+    is_number,
+    is_text,
+    rough_numbers,
+)
 from longimpute_gui.files.read.meanings.time_labels import is_evident_time, is_time, time_label
 from longimpute_gui.files.read.meanings.time_scale import rises
 from longimpute_gui.files.read.meanings.words import (
@@ -45,7 +50,7 @@ from longimpute_gui.files.read.meanings.words import (
 from longimpute_gui.files.read.notes import Notes, how, quoted
 from longimpute_gui.files.read.plan import Block, LabelRow
 from longimpute_gui.files.read.questions import Ambiguity
-from longimpute_gui.files.read.read_options import IGNORE, LAYOUT, MEASURED, TIME_COLUMN
+from longimpute_gui.files.read.read_options import ID_COLUMN, IGNORE, LAYOUT, MEASURED, TIME_COLUMN
 from longimpute_gui.files.read.table import RawColumn, RawTable
 
 _MOST_ROWS = 20_000
@@ -225,6 +230,8 @@ def _holds_labels(
 ) -> bool:
     """Text, or numbers that name each row's group, as those under "Group A" do not."""
     name = names[-1] if names else ""
+    if is_text(name) and name in (settings[ID_COLUMN] or "").split(","):
+        return True
     if holds_numbers(column, settings) is False:
         return is_label(name) or not any(map(is_number, column.sample))
     is_named = leads and is_label(name) and not time_rank(name) and len(words(name)) < 3
