@@ -11,7 +11,7 @@ from itertools import islice
 from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.files.read.questions import MOST_SHOWN, Ambiguity, Answer, UnknownLimit
-from longimpute_gui.files.read.read_options import ENCODING, SEPARATOR
+from longimpute_gui.files.read.read_options import ENCODING, SEPARATOR, TABLE
 from longimpute_gui.files.read.result import Reading, study_sentence
 
 _MOST_TRIED = 4  # answers
@@ -87,6 +87,8 @@ def tried_out(
         ways += own
     if not (ways := ways + rest):
         raise problems[0]
+    if question.option is not TABLE and all(TABLE in way.answer.values for way in ways):
+        question = Ambiguity(problems[0].cause, question.answers) if problems else question
     answers = [
         replace(way.answer, study=study_sentence(way.reading.sheet) if way.reading else "")
         for way in ways

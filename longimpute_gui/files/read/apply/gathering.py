@@ -235,11 +235,13 @@ def joined_labels(parts: Sequence[RawColumn]) -> RawColumn:
 
 
 def joined_time(parts: Sequence[RawColumn]) -> RawColumn:
-    """A year, a month and a day as a date; or a day with its hour."""
+    """A year, a month and a day, in that order, as a date; or a day with its hour."""
     if len(parts) == 1:
         return parts[0]
     unit = unit_in(parts[0].name)
     between = "-" if unit == "years" else " "
+    if unit in ("years", "months") and not all(is_number(c.sample[0]) for c in parts[:2]):
+        parts, between = parts[::-1], " "  # "12 May 2015"
     prefix = "day " if unit == "days" and is_number(parts[0].sample[0]) else ""
     rows = zip(*(column.cells() for column in parts), strict=True)
     cells = ("" if any(map(is_missing, row)) else prefix + between.join(row) for row in rows)

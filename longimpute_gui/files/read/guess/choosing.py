@@ -6,16 +6,18 @@ from dataclasses import replace
 import numpy as np
 
 from longimpute_gui.engine.common.options import NONE
+from longimpute_gui.engine.common.preparing_options import WHERE
+from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.common.time_options import TIMES
 from longimpute_gui.engine.sheet.outcomes import VARIABLE
 from longimpute_gui.files.read.guess.across import wide_candidate
 from longimpute_gui.files.read.guess.candidates import Candidate
 from longimpute_gui.files.read.guess.down import long_candidates
 from longimpute_gui.files.read.guess.evidence import count_of, keeps_step, lies_within
-from longimpute_gui.files.read.guess.outcomes import goes_with
-from longimpute_gui.files.read.guess.profiles import raw_columns
+from longimpute_gui.files.read.guess.outcomes import goes_with, value_columns
+from longimpute_gui.files.read.guess.profiles import Profiles, raw_columns
 from longimpute_gui.files.read.guess.shapes import Shape
-from longimpute_gui.files.read.guess.subjects import main_id
+from longimpute_gui.files.read.guess.subjects import main_id, subjects_of
 from longimpute_gui.files.read.meanings.column_names import is_timed, stem, titles
 from longimpute_gui.files.read.meanings.time_labels import time_label
 from longimpute_gui.files.read.meanings.words import time_rank_unless_age, unit_in
@@ -111,7 +113,7 @@ def winner(ranked: Sequence[Candidate], notes: Notes) -> Candidate:
     offered = list(filter(_is_plausible, [best, *near]))[:_MOST_ANSWERS]
     if not (close and offered and (time is None or time.time_rank)):
         offered += [c for c in rivals if c.time is None and c not in offered]
-    answers = [answer for candidate in offered or [best] for answer in _answers(candidate)]
+    answers = [answer for candidate in offered or [best] for answer in _whole(candidate)]
     if close and len(offered) > 1:
         raise Ambiguity("The table can be read as more than one study.", answers)
     raise Ambiguity("Nothing in the table shows that it was measured over time.", answers)
@@ -194,7 +196,19 @@ def _is_same_study(first: Candidate, other: Candidate) -> bool:
     return first.time is other.time or is_same_clock
 
 
-def _answers(candidate: Candidate) -> list[Answer]:
+def _whole(candidate: Candidate) -> list[Answer]:
+    """Its answers, with who the subjects are: the ID alone may not bring back this reading."""
+    answers = _answers(candidate)
+    try:
+        ids = subjects_of(candidate, value_columns(candidate), Notes()).ids
+    except DataProblem as found:
+        is_open = isinstance(found, Ambiguity) and found.likely and candidate.support >= 1
+        ways = found.answers[:2] if isinstance(found, Ambiguity) and is_open else ()
+        return [answers[0].joined(way) for way in ways if WHERE not in way.values] or answers
+    return _answers(candidate, ids)
+
+
+def _answers(candidate: Candidate, ids: Profiles = ()) -> list[Answer]:
     """The flags that leave this reading alone."""
     shape = candidate.shape
     if shape.turned is not None:
@@ -213,6 +227,6 @@ def _answers(candidate: Candidate) -> list[Answer]:
         return [Answer(f"{text}, and each row another subject", {**times, ID_COLUMN: NONE})]
     main = main_id(candidate)
     parts = [p for p in candidate.key if p is not main and not main.id_rank and not p.is_parameter]
-    ids = [*parts, main]
+    ids = ids or [*parts, main]
     text += f", and subjects in {titles(raw_columns(ids))}"
     return [Answer(text, {**times, ID_COLUMN: shape.value_for(*ids)})]

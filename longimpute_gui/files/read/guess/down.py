@@ -1,6 +1,6 @@
 """The readings with a row per measurement, and the times down a column."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -18,6 +18,7 @@ from longimpute_gui.files.read.guess.candidates import (
     subject_evidence,
 )
 from longimpute_gui.files.read.guess.evidence import (
+    YEARS,
     count_of,
     coverage,
     is_jumbled,
@@ -30,6 +31,7 @@ from longimpute_gui.files.read.guess.label_rows import ID
 from longimpute_gui.files.read.guess.profiles import Profile, Profiles, at_the_ends, raw_columns
 from longimpute_gui.files.read.guess.shapes import Shape
 from longimpute_gui.files.read.meanings.column_names import is_marked, is_timed, stem
+from longimpute_gui.files.read.meanings.dates import months_named
 from longimpute_gui.files.read.meanings.time_labels import is_evident_time, time_label
 from longimpute_gui.files.read.meanings.words import unit_in, words
 from longimpute_gui.files.read.read_options import LAYOUT
@@ -74,16 +76,35 @@ def _time_columns(shape: Shape, labels: Profiles) -> list[tuple[Profile, ...]]:
     ids = shape.ids or [p for p in labels if p.id_rank > 1]
     fitting = [p for p in pool[_MOST_TRIED:] if any(_places_rows(p, each) for each in ids[:2])]
     found: list[tuple[Profile, ...]] = [(p,) for p in (*pool[:_MOST_TRIED], *fitting[:2])]
-    by_unit = {unit_in(p.name): p for p in pool if p.is_whole and len(words(p.name)) == 1}
-    if {"years", "months"} <= set(by_unit):
-        found.insert(0, tuple(by_unit[u] for u in ("years", "months", "days") if u in by_unit))
-    days = [p for p in pool if p.are_dates or p is by_unit.get("days")]
+    by_unit = {unit_in(p.name): p for p in pool if len(words(p.name)) == 1}
+    if calendar := _calendar(by_unit):
+        # The day of the month starts again, and so does the month.
+        again = [p for n, p in enumerate(calendar) if any(o.labels[1:] for o in calendar[:n])]
+        found = [calendar, *(parts for parts in found if parts[0] not in again)]
+    days = [p for p in pool if p.are_dates or (p is by_unit.get("days") and p.is_whole)]
     days = [p for p in days if not any(":" in label for label in p.labels[:9])]
     clocks = [p for p in pool if (label := time_label(p.labels[0])) and label.clock]
     for clock in clocks[:1] if days else ():
         before = clock.column.position - 0.5  # its own date is the nearest
         found.append((min(days, key=lambda p: abs(p.column.position - before)), clock))
     return found
+
+
+def _calendar(by_unit: Mapping[str, Profile]) -> tuple[Profile, ...]:
+    """The columns of a date in parts: a month, with a year or a day or both."""
+    spans = {"years": YEARS, "months": range(1, 13), "days": range(1, 32)}
+    parts = {
+        unit: p
+        for unit, span in spans.items()
+        if (p := by_unit.get(unit))
+        if all(
+            int(t) in span if t.isdecimal() else unit == "months" and months_named(t)
+            for t in p.labels
+        )
+    }
+    is_named = "months" in parts and not parts["months"].is_numeric
+    has_month = "months" in parts and ("years" in parts or (is_named and "days" in parts))
+    return tuple(parts.values()) if has_month else ()
 
 
 def _places_rows(time: Profile, ids: Profile) -> bool:

@@ -189,6 +189,9 @@ class Profile:
         if self.is_numeric or len(labels) <= 40:
             labels = sorted(labels, key=lambda label: (len(label), label))
         own = time_evidence(labels)
+        rests = {found.variable for found in map(time_label, labels[:40]) if found}
+        if len(rests) > 4 and (not self.time_rank or len(labels) > 0.9 * len(self.rows)):
+            own = min(own, 0)  # names, which also hold a time
         if "trial" in words(self.name)[:1]:  # trials are as often repeats within a day
             return max(own, 1)
         is_other = self.id_rank or self.group_rank or self.name == NUMBER_OF_BLOCK
@@ -201,8 +204,7 @@ class Profile:
         if are_coded and (own < -2 or (own < 1.5 and not self.time_rank)):
             return min(own, 0)  # "Well 3" is no time under any name, and "Clone 0" under none
         if not self.time_rank:
-            rests = {found.variable for found in map(time_label, labels[:40]) if found}
-            return own if len(rests) < 5 else min(own, 0)  # names, which also hold a time
+            return own
         is_age = bool(AGE_WORDS & set(words(self.name)))
         named = 1 + bool(unit_in(self.name)) if is_age else min(self.time_rank, 3)
         return max(own, named + min(max(own, -0.5), 0.5))

@@ -29,6 +29,7 @@ from longimpute_gui.files.read.meanings.words import (
     AGE_WORDS,
     BEFORE_WORDS,
     OCCASION_WORDS,
+    SEASON_WORDS,
     SPREAD_WORDS,
     STAGE_WORDS,
     START_WORDS,
@@ -47,6 +48,7 @@ from longimpute_gui.files.read.table import RawColumn, RawTable
 _TRAITS = AGE_WORDS | {"bmi", "duration", "since", "onset", "education"}
 _STAGES = START_WORDS | BEFORE_WORDS | STAGE_WORDS
 _GLUED_STAGE = re.compile(r"(?i)^(pre|post)(?!test|op|dose|treat)|(?<=\w)(pre|post)$")
+_SEASON = re.compile(rf"(?i)({'|'.join(SEASON_WORDS)})[ _.]?(20)?\d\d(?!\d)")
 _TWO_COUNTS = re.compile(r"(\D*)(\d{1,4})([^\d/:]+)(\d{1,2})(\D*)")
 _DERIVED = SUMMARY_WORDS | SPREAD_WORDS | {"gain", "change", "delta", "diff", "auc", "percent"}
 
@@ -188,20 +190,26 @@ def _in_blocks(columns: Columns) -> dict[str, Series]:
 
 
 def _staged(names: Mapping[RawColumn, str]) -> Iterator[Series]:
-    """Such as "PRE_LANG" and "POST_LANG", or "initial weight", "d5 weight" and "final weight"."""
+    """Such as "PRE_LANG" and "POST_LANG", "initial", "d5" and "final", or "Fall24", "Spring25"."""
     by_variable: dict[str, dict[RawColumn, tuple[int, float]]] = {}
     for column, name in names.items():
         name = _GLUED_STAGE.sub(r" \g<0> ", name)
         parts = re.findall(r"[^\W_]+", name)
         variable = " ".join(part for part in parts if _STAGES.isdisjoint(words(part)))
-        if len(variable.split()) < len(parts):
-            by_variable.setdefault(variable.casefold(), {})[column] = stage_of(name), 0
+        if _SEASON.search(name):  # only the file tells their order
+            variable = " ".join(re.findall(r"[^\W_]+", _SEASON.sub(" ", name)))
+            by_variable.setdefault(variable.casefold(), {})[column] = -1, column.position
+        elif len(variable.split()) < len(parts):
+            counts = [w for p in parts if p not in variable for w in words(p) if w.isdecimal()]
+            stage = stage_of(name), float(counts[-1]) if counts else -1
+            by_variable.setdefault(variable.casefold(), {})[column] = stage
         elif label := time_label(name):
             variable = re.sub(r"(?i)^[dtw] | [dtw]$", "", label.variable)
             by_variable.setdefault(variable.casefold(), {})[column] = 1, label.time
     for variable, stages in by_variable.items():
         order = sorted(set(stages.values()))
-        if len(order) == len(stages) and order[0][0] == 0 and order[-1][0] > 1:
+        is_whole = (order[0][0] == 0 and order[-1][0] > 1) or order[-1][0] < 0 < len(order) - 1
+        if len(order) == len(stages) and is_whole:
             labels = {c: TimeLabel(order.index(stage) + 1.0) for c, stage in stages.items()}
             first = next(iter(stages)).name
             spelled = re.search(re.escape(variable), first, re.IGNORECASE)

@@ -38,6 +38,7 @@ from longimpute_gui.files.read.meanings.numbers import (
 from longimpute_gui.files.read.meanings.time_labels import is_evident_time, is_time, time_label
 from longimpute_gui.files.read.meanings.time_scale import rises
 from longimpute_gui.files.read.meanings.words import (
+    OCCASION_WORDS,
     group_rank,
     id_rank,
     names_a_condition,
@@ -197,7 +198,10 @@ def _names_rows(column: RawColumn, names: Sequence[str]) -> bool:
     are_whole = all(cell.removesuffix(".0").isdigit() for cell in cells)
     is_timed = max(map(time_rank, names), default=0) > 4  # then "ID" names a row of the header
     are_values = all(map(is_number, cells)) and (is_timed or not are_whole)
-    return is_named and not are_values and not is_evident_time(cells[-1])
+    are_times = is_evident_time(cells[-1]) or all(
+        OCCASION_WORDS.intersection(words(cell)[:1]) for cell in cells
+    )
+    return is_named and not are_values and not are_times
 
 
 def _time_name(names: Sequence[str]) -> str:

@@ -49,6 +49,10 @@ _FILLER_WORDS = _MARKERS | {"at", "after", "on", "in", "point", "of", "第"}
 _FILLER_WORDS |= {f"{day}day" for day in ("mon", "tues", "wednes", "thurs", "fri", "satur", "sun")}
 _START = "|".join(sorted(START_WORDS, key=len, reverse=True))
 _JOINED_START = re.compile(rf"(?i)^(?:{_START})[ _.-]*(?=.)|(?<=.)[ _.-]*(?:{_START})$")
+_COUNTS = words("zero one two three four five six seven eight nine ten eleven twelve")
+_NUMBER_WORD = re.compile(
+    rf"(?i)(day|week|month|year|time|visit)[ _.]?({'|'.join(_COUNTS)})(?![a-z])"
+)
 _BARE_CLOCK = re.compile(r"(0[5-9]|1\d|2[0-3])[0-5]\d")
 
 
@@ -162,6 +166,7 @@ def time_label(text: str) -> TimeLabel | None:
         return _with_clock(clock, value_unit)
     # Statistics packages allow no point and no minus sign in a name: "week7_5", "t_minus2".
     text = re.sub(r"([^\W\d_]+)(_?\d+)_(\d+)$", _with_point, text)
+    text = _NUMBER_WORD.sub(lambda word: f"{word[1]} {_COUNTS.index(word[2].lower())}", text)
     text = re.sub(r"(?i)(?<![a-z])(?:minus|neg)[_ ]?(?=\d)", " -", text)
     text = re.sub(r"(?<![\w.,])(\d{1,3})[ '’](\d{3})(?!\d)", r"\1\2", text)
     if coded := re.fullmatch(r"(?i)v(?:isit)? ?\d+[ _]+([dw])(\d+)", text):  # "Visit 3 W24"
@@ -202,6 +207,9 @@ def _with_clock(clock: re.Match[str], value_unit: str) -> TimeLabel:
 
 def _compound(text: str, numbers: Sequence[re.Match[str]]) -> TimeLabel | None:
     """ "W2D1" or "1 h 30 min": each number has a unit, and each unit is smaller than the last."""
+    if len(numbers) > 2 and (lead := re.match(r".*\) ?", text)):  # "Raw Data (340) 1 min 20 s"
+        found = _compound(text[lead.end() :], list(_NUMBER.finditer(text[lead.end() :])))
+        return found and replace(found, variable=_variable(f"{lead[0]} {found.variable}"))
     if len(numbers) < 2 or re.search(r"[-(/=]", text):
         return None
     gaps = _NUMBER.split(text)

@@ -43,7 +43,7 @@ AGE_WORDS = _set("age alter edad idade leeftijd")
 TIME_WORDS = AGE_WORDS | _set("time times timepoint t zeit zeitpunkt temps tiempo tempo tijd tid")
 TIME_WORDS |= _set("czas aika время 时间 elapsed")
 OCCASION_WORDS = _set("visit occasion wave session period trial tp measurement assessment")
-OCCASION_WORDS |= _set("visite visita besuch occas occ round census survey sampling")
+OCCASION_WORDS |= _set("visite visita besuch occas occ round census survey sampling bin epoch")
 BEFORE_WORDS = _set("pre before prior vor prae avant antes prima voor vorher predose preop")
 AFTER_WORDS = _set("post after nach apres despues depois dopo nachher postdose postop")
 START_WORDS = _set("baseline base basal birth start initial bl pre before prae vorher avant antes")
@@ -57,6 +57,7 @@ STAGE_WORDS = AFTER_WORDS | _set(
     "ende fin discharge necropsy sacrifice death harvest slaughter"
 )
 STAGE_WORDS |= _MIDDLE_WORDS
+SEASON_WORDS = _set("spring summer autumn fall winter")
 _TRIAL_TIMES = _set("avisit avisitn visitnum visitdy atpt atptn redcap_event_name event_name event")
 _TRIAL_TIMES |= _set("ntim ntime nomtime tad tafd")
 _SHORT_TIMES = _set("dai dap das dat doy hpf wk hr")  # such as days after sowing
@@ -263,6 +264,7 @@ def time_rank(name: str) -> int:
     if found[0] in OCCASION_WORDS - {"measurement"}:
         return 2
     ends_so = found[-1] in units | TIME_WORDS - {"t"} or _GLUED_TIME.fullmatch(found[-1])
+    ends_so = ends_so or (found[0] == "duration" and len(found) == 2 and found[1] in UNIT_OF)
     return 1 if ends_so and "per" not in found else 0
 
 
