@@ -102,3 +102,24 @@ def test_rows_of_a_form_that_are_only_numbered_do_not_decide_the_reading(read):
 def test_a_temperature_that_rises_day_for_day_is_no_time(read):
     rows = long("id,date,warmth,mass", lambda i, v: [i, f"2024-01-{1 + DAYS[v]:02}", 1 + DAYS[v]])
     assert study(read(text(*rows), variable="mass").sheet) == expected(NO_ARMS)
+
+
+@pytest.mark.parametrize("month", [str, lambda n: ("nov", "dec")[n - 11]])
+def test_a_date_in_three_columns_goes_on_past_the_month_s_end(read, month):
+    dates = [datetime.date(2020, 11, 12) + datetime.timedelta(day) for day in DAYS]
+    rows = long(
+        "year,month,day,pot,num", lambda i, v: [2020, month(dates[v].month), dates[v].day, f"p{i}"]
+    )
+    assert study(read(text(*rows)).sheet) == expected(NO_ARMS)
+
+
+def test_days_in_words_are_times(read):
+    names = ["day_zero", "day_one", "day_two", "day_ten"]
+    sheet = read(text(*long("cage,when,y", lambda i, v: [f"c{i}", names[v]]))).sheet
+    assert by_time(sheet) == dict(zip([0, 1, 2, 10], VALUES.T.tolist(), strict=True))
+
+
+def test_rows_that_count_bins_under_id_are_the_times(read):
+    header = ["ID", *(f"{ARMS[i]}-{i % 6 + 1}" for i in range(12))]
+    sheet = read(text(header, *([f"bin{v + 1}", *VALUES[:, v]] for v in range(4)))).sheet
+    assert study(sheet) == ([1, 2, 3, 4], expected(ARMS)[1])

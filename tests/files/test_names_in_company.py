@@ -195,3 +195,24 @@ def test_dates_that_lost_their_format_are_dates_but_tags_and_seconds_are_not(rea
             "days",
         )
     assert (sorted(by_time(timed)), timed.time_unit) == (serials, "seconds")
+
+
+@pytest.mark.parametrize(
+    "names",
+    [
+        ["heightWinter24", "heightFall24", "heightWinter25", "heightFall25"],
+        ["lactate_pre", "lactate_post0", "lactate_post10", "lactate_post30"],
+    ],
+)
+def test_seasons_and_numbered_stages_are_one_variable_s_occasions(read, names):
+    reading = read(text(["id", *names], *([f"t{i}", *VALUES[i]] for i in range(12))))
+    assert by_time(reading.sheet) == dict(enumerate(VALUES.T.tolist(), 1))
+    assert "name no times" in reading.doubts[0].cause
+
+
+def test_a_wavelength_before_minutes_and_seconds_is_no_part_of_the_time(read):
+    names = [
+        f"Raw Data (340) {seconds // 60} min {seconds % 60} s" for seconds in (20, 50, 80, 110)
+    ]
+    sheet = read(text(["Well", *names], *([WELLS[i], *VALUES[i]] for i in range(12)))).sheet
+    assert (sorted(by_time(sheet)), sheet.time_unit) == ([20, 50, 80, 110], "seconds")

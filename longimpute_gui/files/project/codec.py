@@ -46,6 +46,7 @@ TYPE_NAMES: dict[type, str] = {
     plan.Plan: "plan",
     plan.Block: "block",
     plan.LabelRow: "label_row",
+    plan.Grid: "grid",
     plan.Outcome: "plan_outcome",
     Run: "run",
     Request: "request",

@@ -149,6 +149,12 @@ def _shown(cells: Cells, settings: Settings, plan: Plan | None, tables: Sequence
 
 def _with_roles(shown: Shown, plan: Plan) -> Shown:
     block, outcome = plan.blocks[0], plan.outcomes[0]
+    if block.grids:
+        wells = (g.column + n for g in block.grids for n in range(1, g.width + 1))
+        letters = {grid.column: Role.ID for grid in block.grids}
+        rows = {g.row + n for g in block.grids for n in range(1, g.height + 1)}
+        roles = dict.fromkeys(wells, Role.MEASUREMENT) | letters
+        return replace(shown, names={}, columns=roles, data_rows=shown.data_rows & rows)
     roles = dict.fromkeys(outcome.columns, Role.VALUE if plan.time else Role.MEASUREMENT)
     for role, columns in ((Role.ID, plan.ids), (Role.GROUP, plan.groups), (Role.TIME, plan.time)):
         roles |= dict.fromkeys(columns, role)
@@ -158,8 +164,11 @@ def _with_roles(shown: Shown, plan: Plan) -> Shown:
     if not block.turned:
         times = dict(zip_longest(outcome.columns, outcome.times))
         return replace(shown, columns=columns_here, times={} if plan.time else times)
-    rows = enumerate(block.label_rows, max(block.columns) + 1)
-    header = {**shown.header_rows, **{row.row: roles.get(place) for place, row in rows if row.row}}
+    labels = enumerate(block.label_rows, max(block.columns) + 1)
+    header = {
+        **shown.header_rows,
+        **{row.row: roles.get(place) for place, row in labels if row.row},
+    }
     subjects = dict.fromkeys((p for each in plan.blocks for p in each.turned), Role.MEASUREMENT)
     return replace(shown, header_rows=header, columns=columns_here | subjects, turned=True)
 

@@ -22,6 +22,17 @@ class LabelRow:
 
 
 @dataclass(frozen=True)
+class Grid:
+    """A plate at one time. Its corner has the columns' numbers beside it, and the letters below."""
+
+    row: int
+    column: int
+    height: int
+    width: int
+    time: str
+
+
+@dataclass(frozen=True)
 class Block:
     """Rows of data under one header."""
 
@@ -39,6 +50,7 @@ class Block:
     turned: Positions = ()  # each is one series of values, and becomes a row per value
     label_rows: tuple[LabelRow, ...] = ()
     titles: tuple[str, ...] = ()  # the rows above the header
+    grids: tuple[Grid, ...] = ()  # with these, its columns are a well, a time and a value
 
 
 @dataclass(frozen=True)

@@ -224,7 +224,7 @@ def _is_reshaped(cells: Cells, plan: Plan) -> bool:
     is_cut = len(block.columns) < len(page.grid.used) or bool(plan.settings[RANGE] or plan.filters)
     is_cut = is_cut or not page.wanted_rows(plan.settings).all()
     is_cut = is_cut or int((page.grid.numbers > (block.bottom or np.inf)).sum()) > 3
-    is_rewritten = block.turned or block.split or block.overnight
+    is_rewritten = block.turned or block.split or block.overnight or block.grids
     return bool(more or is_rewritten or is_cut or len(plan.groups) > 1)
 
 

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import cache
 from itertools import accumulate
 
 import numpy as np
@@ -58,7 +59,7 @@ def block_table(page: Page, block: Block, settings: Settings) -> RawTable:
     """Every proposal needs it, so it is cut out once."""
     cut = replace(block, caption="", turned=(), label_rows=())
     if (key := (cut, settings[IGNORE_ROWS], settings[HIDDEN])) not in page.blocks:
-        page.blocks[key] = _cut_out(page, block, settings)
+        page.blocks[key] = (_wells if block.grids else _cut_out)(page, block, settings)
     return page.blocks[key]
 
 
@@ -92,6 +93,22 @@ def _cut_out(page: Page, block: Block, settings: Settings) -> RawTable:
     last = max((c.position for c in table.used), default=-1) if not block.header else -1
     kept = (c for c in table.columns if c.name or c.position < last or c.sample)
     return replace(table, columns=tuple(kept))
+
+
+def _wells(page: Page, block: Block, settings: Settings) -> RawTable:
+    """A row for each well of each grid, unless that well is empty in all."""
+    table, wanted = page.grid, page.wanted_rows(settings)
+    cells = cache(lambda position: table.columns[position].cells())
+    records = []
+    for grid in block.grids:
+        top = int(np.searchsorted(table.numbers, grid.row))
+        for row in filter(wanted.__getitem__, range(top + 1, top + grid.height + 1)):
+            for own in map(cells, range(grid.column + 1, grid.column + grid.width + 1)):
+                records.append((cells(grid.column)[row] + own[top], grid.time, own[row], row))
+    used = {well for well, _, value, _ in records if value}
+    *parts, rows = list(zip(*(r for r in records if r[0] in used), strict=True)) or [()] * 4
+    columns = map(RawColumn, block.columns, block.names, map(BETWEEN.join, parts))
+    return RawTable(tuple(columns), table.numbers[list(rows)], table.widths[list(rows)])
 
 
 def _label_below(above: str, cell: str) -> str:

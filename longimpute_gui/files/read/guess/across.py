@@ -37,6 +37,11 @@ def wide_candidate(shape: Shape) -> Candidate:
     others = label_columns(shape, [*timed, *(shape.ids or ())])
     seed = _row_ids(shape, timed, others) if shape.ids is None else shape.ids
     key, clash = completed(seed, others, None) if seed else ([], 0.0)
+    if clash > 0.2 and shape.ids is None:  # as a mother's tag, beside the chicks' bands
+        own = [
+            p for p in others if p.id_rank and len(p.labels) > 0.95 * len(p.rows) and _are_tags(p)
+        ]
+        key, clash = completed(own[:1], others, None) if own else (key, clash)
     score = (subject_evidence(key) if key else 0) - 2 * clash
     taken = set(timed)
     loose = [p for p in measurable(shape, key) if p not in taken and p.labels]
@@ -66,6 +71,11 @@ def wide_candidate(shape: Shape) -> Candidate:
     left_over = sum(not p.name for p in loose) / (len(loose) + len(timed))
     score += FITS + best[0] - 3 * left_over - 1.5 * (len(loose) > 3 * len(timed))
     return Candidate(shape, score, best[1], tuple(key), clash=clash)
+
+
+def _are_tags(p: Profile) -> bool:
+    """And not the numbers of the rows."""
+    return p.is_whole and bool(np.nanmin(p.numbers) > len(p.rows))
 
 
 def _is_corner(first: Profile, timed: Profiles) -> bool:

@@ -51,7 +51,7 @@ def long_candidates(shape: Shape) -> Iterator[Candidate]:
             continue
         others = [profile for profile in labels if profile not in parts]
         tried = []
-        for seed in _seeds(shape, others):
+        for seed in _seeds(shape, others, time):
             key, clash = completed(seed, others, time.codes, is_fixed) if seed else ([], 0.0)
             if clash > 0.05 and any(p.id_rank > 1 for p in key[1:]) and key[0].is_numeric:
                 continue  # a measurement, which parts the IDs' rows by chance
@@ -116,7 +116,7 @@ def _may_be_times(p: Profile) -> bool:
     return not is_timed(p.column) and len(p.labels) <= 0.7 * len(p.rows) and p.time_evidence > -3
 
 
-def _seeds(shape: Shape, labels: Profiles) -> list[list[Profile]]:
+def _seeds(shape: Shape, labels: Profiles, time: Profile) -> list[list[Profile]]:
     if shape.ids is not None:
         return [shape.ids]
     if shape.turned is not None:
@@ -134,6 +134,7 @@ def _seeds(shape: Shape, labels: Profiles) -> list[list[Profile]]:
     if len(free) > _MOST_TRIED:  # a subject keeps its other labels, and a measurement does not
         nested = [p for p in free if sum(lies_within(p.codes, o.codes) for o in labels) > 1]
         free.sort(key=lambda p: p not in nested and p.column.position > 0)
+        free.sort(key=lambda p: not _places_rows(time, p))
     return [*([profile] for profile in [*named[:3], *free[:_MOST_TRIED]]), []]
 
 

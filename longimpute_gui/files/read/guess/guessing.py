@@ -109,7 +109,9 @@ def _proposals(
     blocks = sharing_means([tidied(cells, found, settings, notes) for found in tables])
     layout = settings[LAYOUT]
     source = cells.page(blocks[0].worksheet).source
-    is_plain = layout in ("wide", "long") or bool(source.variables or blocks[0].split)
+    is_plain = layout in ("wide", "long") or bool(
+        source.variables or blocks[0].split or blocks[0].grids
+    )
     if layout is None:
         is_plain |= settings[HEADER] == "no" or settings[VARIABLE] == ALL
         ids = settings[ID_COLUMN]  # a number may be that of a row

@@ -66,7 +66,6 @@ def value_columns(candidate: Candidate) -> list[Profile]:
         found = numbers if has_times else answer_columns(candidate) or numbers
     else:
         numbers = [p for p in numbers if p.labels] or numbers
-        numbers = sorted([*numbers, *_counts(candidate)], key=lambda p: p.column.position)
         varying = [p for p in numbers if p.varies_within(candidate.series)]
         free = [p for p in varying if not _is_bookkeeping(p, candidate)]
         steady = [p for p in numbers if not p.time_rank] or numbers
@@ -78,15 +77,6 @@ def value_columns(candidate: Candidate) -> list[Profile]:
             f"workbook, the sheet{hint(SHEET)}.",
         )
     return found
-
-
-def _counts(candidate: Candidate) -> list[Profile]:
-    """A "number" that changes within subjects counts something, and names nobody."""
-    named = (p for p in candidate.shape.pool if p.name.lower() in ("num", "number", "no"))
-    free = (
-        p for p in named if p not in candidate.key and p.is_numeric and len(p.labels) < len(p.rows)
-    )
-    return [profile for profile in free if profile.varies_within(candidate.series) > 0.5]
 
 
 def answer_columns(candidate: Candidate) -> list[Profile]:

@@ -161,6 +161,10 @@ class Profile:
 
     @cached_property
     def id_rank(self) -> int:
+        if self.name.lower() in ("num", "number") and self.column.position > 1:
+            counts = np.bincount(self.codes)[1:]  # subjects have about as many rows each
+            if len(counts) > 4 and counts.max() > 1 and np.mean(counts == 1) > 0.3:
+                return 0
         return rank_of(self.column, id_rank)
 
     @cached_property

@@ -8,10 +8,11 @@ from itertools import chain, groupby
 from longimpute_gui.engine.common.options import Settings, hint
 from longimpute_gui.engine.common.phrases import counted, listed
 from longimpute_gui.engine.common.problems import DataProblem
-from longimpute_gui.files.read.cells import CellRange, Cells
+from longimpute_gui.files.read.cells import CellRange, Cells, Page
 from longimpute_gui.files.read.guess.blocks import Found, blocks_of
 from longimpute_gui.files.read.guess.evidence import time_evidence
 from longimpute_gui.files.read.guess.outcomes import title_of_quantity
+from longimpute_gui.files.read.guess.plates import plates_of
 from longimpute_gui.files.read.guess.view import view_of
 from longimpute_gui.files.read.meanings.column_names import stem
 from longimpute_gui.files.read.meanings.time_labels import is_evident_time, is_time
@@ -41,15 +42,20 @@ def numbered(cells: Cells, settings: Settings, whole: bool = False) -> list[Foun
             if not found:  # a sheet that was not asked for must not stop the reading
                 raise
         else:
-            found += blocks_of(page, settings)
+            found += tables_of(page, settings)
     return [each for each in found if each.size > 2] or found
+
+
+def tables_of(page: Page, settings: Settings) -> list[Found]:
+    return plates_of(page, settings) or blocks_of(page, settings)
 
 
 def table_title(found: Found) -> str:
     """Such as "Weights, A3:H40 (Vehicle)"."""
     block = found.block
     rows = range(min([*block.header, block.top]), (block.bottom or 0) + 1)
-    columns = range(block.columns[0], block.columns[-1] + 1)
+    last = max([*block.columns, *(grid.column + grid.width for grid in block.grids)])
+    columns = range(block.columns[0], last + 1)
     area = CellRange(rows, columns) if block.bottom else CellRange.down_from(rows.start, columns)
     caption = next(filter(FIGURE.match, block.titles), block.caption)
     place = f"{block.worksheet}, {area}" if block.worksheet else str(area)
@@ -64,7 +70,7 @@ def chosen_tables(cells: Cells, settings: Settings, judge: Judge, notes: Notes) 
     if wanted is None or is_all:
         every = own = numbered(cells, settings, whole=is_all)
     else:
-        own = blocks_of(cells.page(name := named_sheet(cells, wanted)), settings)
+        own = tables_of(cells.page(name := named_sheet(cells, wanted)), settings)
         every = numbered(cells, settings) if len(own) > 1 else own
         own = [found for found in every if found.block.worksheet == name] or own
     if not own:
@@ -124,7 +130,7 @@ def chosen_tables(cells: Cells, settings: Settings, judge: Judge, notes: Notes) 
 def _ask_about_timed_sheets(stacks: Sequence[Stack], judge: Judge) -> None:
     """Sheets "0h" and "24h" may be the times of one study, but "2D" and "3D" are not."""
     sheets = list(dict.fromkeys(stack[0].block.worksheet for stack in stacks))
-    are_timed = len(sheets) > 1 and all(map(is_evident_time, sheets))
+    are_timed = len(sheets) > 1 and all(map(is_time, sheets)) and time_evidence(sheets) > 1
     if are_timed and (judge(max(stacks, key=_size)) or 0) < _SOUND:
         alone = (Answer(f"Read {quoted(name)} alone", {SHEET: name}) for name in sheets)
         answers = [Answer("They are the times of one study", {SHEET: ALL}), *alone]

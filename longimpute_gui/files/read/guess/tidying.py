@@ -58,7 +58,7 @@ def tidied(cells: Cells, found: Found, settings: Settings, notes: Notes) -> Bloc
     block = found.block
     page = cells.page(block.worksheet)
     table = block_table(page, block, settings)
-    if not table.used:
+    if not table.used or block.grids:
         return block
     if not page.source.typed and len(block.columns) >= len(page.grid.used):
         _require_rectangle(table, bool(block.header), settings)

@@ -73,7 +73,7 @@ _SUBJECTS = _set(
     "ind indiv proband tier sujet sujeto paciente maus ratte souris raton rata topo muis dier "
     "soggetto"
 )
-_NUMBERING = _set("name no nr num number nummer code tag ear label band ring")
+_NUMBERING = _set("name no nos nr num number nummer code tag ear label band ring")
 _SURE_GROUP = _set(
     "group groups grp gruppe groupe grupo gruppo groep grupp grupa ryhma группа 组 组别 群 "
     "grup csoport skupina kelompok група 分组 組別 그룹"
@@ -264,8 +264,8 @@ def time_rank(name: str) -> int:
     if found[0] in OCCASION_WORDS - {"measurement"}:
         return 2
     ends_so = found[-1] in units | TIME_WORDS - {"t"} or _GLUED_TIME.fullmatch(found[-1])
-    ends_so = ends_so or (found[0] == "duration" and len(found) == 2 and found[1] in UNIT_OF)
-    return 1 if ends_so and "per" not in found else 0
+    is_duration = found[:-1] == ["duration"] and found[-1] in UNIT_OF
+    return 1 if (ends_so or is_duration) and "per" not in found else 0
 
 
 def time_rank_unless_age(name: str) -> int:

@@ -1,0 +1,86 @@
+"""A plate with a grid for each time."""
+
+import numpy as np
+import pytest
+
+from longimpute_gui.engine.sheet.columns import Role
+from tests.files.sheets import by_time, labels
+from tests.files.test_binary_formats import workbook
+from tests.files.test_kinds_of_table import DAYS, answered, text
+from tests.files.test_updating import Work
+
+_RNG = np.random.default_rng(5)
+READS = (_RNG.uniform(0.1, 0.2, (4, 8, 12)) + 0.3 * np.arange(4)[:, None, None]).round(3)
+WELLS = [f"{letter}{n}" for letter in "ABCDEFGH" for n in range(1, 13)]
+
+
+def grid(values, corner=None):
+    numbers = range(1, len(values[0]) + 1)
+    return [[corner, *numbers], *([a, *row] for a, row in zip("ABCDEFGH", values, strict=False))]
+
+
+def below_each_other(above):
+    return [row for v, day in enumerate(DAYS) for row in [*above(day), *grid(READS[v]), []]]
+
+
+def holds_the_plate(sheet, reads=READS, times=DAYS):
+    found = by_time(sheet)
+    wanted = {time: own.ravel().tolist() for time, own in zip(times, reads, strict=True)}
+    return labels(sheet, Role.ID) == WELLS and found == wanted
+
+
+LAYOUTS = {
+    "captions": below_each_other(lambda day: [[f"Day {day}"]]),
+    "dates": below_each_other(lambda day: [["Date:", f"2024-03-{day + 1:02}"], ["User", "AB"]]),
+    "an instrument's": below_each_other(lambda day: [["Time [s]", day], ["Temp. [°C]", 37.1]]),
+    "corners": [row for v, day in enumerate(DAYS) for row in grid(READS[v], f"{day} h")],
+    "side by side": [
+        [cell for row in rows for cell in (*row, None)]
+        for rows in zip(*(grid(READS[v], f"d{day}") for v, day in enumerate(DAYS)), strict=True)
+    ],
+}
+
+
+@pytest.mark.parametrize("layout", LAYOUTS)
+def test_each_well_is_a_subject(read, layout):
+    assert holds_the_plate(read(text(*LAYOUTS[layout])).sheet)
+
+
+def test_a_sheet_for_each_time(read):
+    content = workbook({f"Day {day}": grid(READS[v]) for v, day in enumerate(DAYS)})
+    assert holds_the_plate(read(content, "plate.xlsx", sheet="all").sheet)
+
+
+def test_grids_with_no_times_are_a_question(read):
+    content = text(*below_each_other(lambda _: []))
+    assert holds_the_plate(answered(read, content, "They are its").sheet, times=[1, 2, 3, 4])
+    assert holds_the_plate(read(content, times="0,7,14,28").sheet)
+
+
+def test_a_second_wavelength_is_another_table(read):
+    rows = (
+        row
+        for v, day in enumerate(DAYS)
+        for factor in (1, 100)
+        for row in [[f"Day {day}"], *grid(factor * READS[v])]
+    )
+    assert holds_the_plate(read(text(*rows), table="2").sheet, 100 * READS)
+
+
+def test_wells_that_are_always_empty_are_no_subjects(read):
+    inner = READS.astype(object)
+    inner[:, [0, -1]] = None
+    rows = [row for v, day in enumerate(DAYS) for row in grid(inner[v], f"Day {day}")]
+    assert labels(read(text(*rows)).sheet, Role.ID) == WELLS[12:-12]
+
+
+def test_lettered_animals_under_their_arms_are_no_plate(read):
+    rows = [["Control"], *grid(READS[0], "Mouse"), [], ["Treated"], *grid(READS[1], "Mouse")]
+    assert read(text(*rows)).sheet.row_count == 16
+
+
+def test_a_project_takes_in_a_further_grid(tmp_path):
+    rows = [row + [""] * (13 - len(row)) for row in LAYOUTS["captions"]]
+    work = Work(tmp_path).open([["" if c is None else c for c in row] for row in rows[:33]])
+    work.update([["" if c is None else c for c in row] for row in rows])
+    assert holds_the_plate(work.sheet)
