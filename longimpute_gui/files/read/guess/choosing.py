@@ -102,7 +102,18 @@ def winner(ranked: Sequence[Candidate], notes: Notes) -> Candidate:
     is_bare = time and time.is_whole and not time.time_rank and shape.turned is None
     is_bare = time and is_bare and len(time.labels) > 5 * count_of(best.series)
     close = [c for c in near if is_bare or c.score > ranked[0].score - _CLEAR]
-    close = [c for c in close if c.support >= 1 or (c.time is None and best.support < 3)]
+    # With no subject followed, a column of days still speaks against a table with no times.
+    is_timeless = time is None and best.support == 0
+    close = [
+        c
+        for c in close
+        if c.support >= 1
+        or (
+            best.support < 3
+            if c.time is None
+            else is_timeless and c.time.time_evidence >= 3 and c.time.tells_time
+        )
+    ]
     if best.support >= 3 and (_is_full(best) or any(p.id_rank > 1 for p in best.key)):
         close = list(filter(_is_plausible, close))
     has_layout = shape.settings[LAYOUT] and (time is None or shape.time)
@@ -143,7 +154,8 @@ def _with_best_clock(ranked: Sequence[Candidate], notes: Notes) -> Candidate:
     best = ranked[0]
     if best.time is None or best.shape.turned is not None:
         return best
-    clocks = [c for c in ranked if _is_same_study(c, best) and c.time]
+    same = [c for c in ranked if _is_same_study(c, best) and c.time]
+    clocks = [c for n, c in enumerate(same) if all(c.time is not o.time for o in same[:n])]
     clocks = [c for c in clocks if c.clash <= best.clash or not _is_filled(best)]
     clocks = [c for c in clocks if not all(p.time_rank for p in c.measurable)] or [best]
 

@@ -122,7 +122,7 @@ def _with_parts(candidate: Candidate, found: Subjects, values: Profiles, notes: 
         whole = [*apart, *(conditions if is_anew else ()), *ids]
         raise _same_ids(candidate, whole, others, conditions, groups)
     visited = [p for p in rest if p in apart and _may_be_visited(p)]
-    if visited and ids[-1].id_rank > 2 and _crossing(ids[-1:], visited) == 1:
+    if visited and ids[-1].id_rank > 2:
         whole = [*(p for p in apart if p not in visited), *ids]
         question = _same_ids(candidate, whole, visited, (), groups)
         notes.doubt(question, "They were read as different subjects.", Topic.ROLES)

@@ -130,7 +130,8 @@ def chosen_tables(cells: Cells, settings: Settings, judge: Judge, notes: Notes) 
 def _ask_about_timed_sheets(stacks: Sequence[Stack], judge: Judge) -> None:
     """Sheets "0h" and "24h" may be the times of one study, but "2D" and "3D" are not."""
     sheets = list(dict.fromkeys(stack[0].block.worksheet for stack in stacks))
-    are_timed = len(sheets) > 1 and all(map(is_time, sheets)) and time_evidence(sheets) > 1
+    count, sheets = len(sheets), list(filter(is_time, sheets))
+    are_timed = len(sheets) > max(1, 2 * count / 3) and time_evidence(sheets) > 1
     if are_timed and (judge(max(stacks, key=_size)) or 0) < _SOUND:
         alone = (Answer(f"Read {quoted(name)} alone", {SHEET: name}) for name in sheets)
         answers = [Answer("They are the times of one study", {SHEET: ALL}), *alone]

@@ -41,6 +41,7 @@ from longimpute_gui.files.read.meanings.words import (
     OCCASION_WORDS,
     group_rank,
     id_rank,
+    name_and_unit,
     names_a_condition,
     names_summary,
     time_rank,
@@ -259,6 +260,8 @@ def _subjects(columns: Columns, heads: dict[RawColumn, list[str]]) -> list[RawCo
 
     subjects = [column for column in columns if not any(map(is_other, heads[column]))]
     subjects = subjects[bool(subjects and _numbers_rows(subjects[0])) :]
+    if len(wells := [c for c in subjects if WELL.fullmatch(c.name)]) > max(11, 0.7 * len(subjects)):
+        subjects = [c for c in subjects if c in wells or not name_and_unit(c.name)[1]]
     coded = [column for column in subjects if re.search(r"\d", "".join(heads[column]))]
     if len(coded) <= len(subjects) / 2:
         return subjects

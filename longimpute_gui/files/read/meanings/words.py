@@ -71,7 +71,7 @@ _SUBJECTS = _set(
     "subject subjects subj patient participant animal individual case person child respondent "
     "mouse rat chick monkey pig dog calf cow ewe lamb fish bird plant tree seed specimen sample "
     "ind indiv proband tier sujet sujeto paciente maus ratte souris raton rata topo muis dier "
-    "soggetto"
+    "soggetto sub ppt"
 )
 _NUMBERING = _set("name no nos nr num number nummer code tag ear label band ring")
 _SURE_GROUP = _set(
