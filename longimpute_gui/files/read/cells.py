@@ -1,8 +1,9 @@
 """The cells of an open file, sheet by sheet, and the parts of them that the user points out."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field
+from typing import Any, TypeVar, cast
 
 import numpy as np
 
@@ -15,6 +16,7 @@ from longimpute_gui.files.read.read_options import HIDDEN, IGNORE_ROWS, RANGE
 from longimpute_gui.files.read.table import Book, RawTable, Source, letters
 
 _NO_END = 10**9
+T = TypeVar("T")
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,7 +26,13 @@ class Page:
     name: str
     source: Source
     grid: RawTable
-    blocks: dict[object, RawTable] = field(default_factory=dict)  # those that were cut out of it
+    _made: dict[Hashable, Any] = field(default_factory=dict)
+
+    def once(self, make: Callable[[], T], *key: Hashable) -> T:
+        """Each proposal and each answer reads the sheet again, and most steps give the same."""
+        if key not in self._made:
+            self._made[key] = make()
+        return cast(T, self._made[key])
 
     @property
     def size(self) -> int:

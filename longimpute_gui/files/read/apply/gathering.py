@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 from itertools import accumulate
 
 import numpy as np
@@ -56,11 +56,9 @@ def gathered(cells: Cells, plan: Plan, notes: Notes) -> tuple[RawTable, FillReco
 
 
 def block_table(page: Page, block: Block, settings: Settings) -> RawTable:
-    """Every proposal needs it, so it is cut out once."""
     cut = replace(block, caption="", turned=(), label_rows=())
-    if (key := (cut, settings[IGNORE_ROWS], settings[HIDDEN])) not in page.blocks:
-        page.blocks[key] = (_wells if block.grids else _cut_out)(page, block, settings)
-    return page.blocks[key]
+    make = partial(_wells if block.grids else _cut_out, page, block, settings)
+    return page.once(make, cut, settings[IGNORE_ROWS], settings[HIDDEN])
 
 
 def _cut_out(page: Page, block: Block, settings: Settings) -> RawTable:

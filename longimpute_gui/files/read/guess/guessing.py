@@ -40,9 +40,11 @@ from longimpute_gui.files.read.read_options import (
     HIDDEN,
     ID_COLUMN,
     LAYOUT,
+    REPEATS,
     ROLE_OPTIONS,
     SCHEDULE,
     SEPARATOR,
+    SHEET,
     SHORT_ROWS,
     TIME_COLUMN,
     TIME_ZERO,
@@ -87,8 +89,14 @@ def _titles(cells: Cells, tables: Sequence[Found]) -> list[Sequence[str]]:
 
 def _score_as_study(cells: Cells, settings: Settings, tables: Sequence[Found]) -> float | None:
     """None unless it has several subjects at several times."""
-    settings = settings.without((*ROLE_OPTIONS, VARIABLE, TIMES, WHERE))
+    settings = settings.without((*ROLE_OPTIONS, VARIABLE, TIMES, WHERE, REPEATS, TIME_ZERO, SHEET))
     settings = Settings({**settings.values, **_FOR_TRIALS})
+    blocks = [found.block for found in tables]
+    judge = partial(_judged, cells, settings, tables)
+    return cells.page(blocks[0].worksheet).once(judge, *blocks, repr(settings.values))
+
+
+def _judged(cells: Cells, settings: Settings, tables: Sequence[Found]) -> float | None:
     unasked = [replace(found, question=None) for found in tables]
     try:
         best = _proposals(cells, unasked, settings, Notes())[0]

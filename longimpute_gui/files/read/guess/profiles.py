@@ -44,6 +44,7 @@ from longimpute_gui.files.read.read_options import DATE_ORDER
 from longimpute_gui.files.read.table import RawColumn, RawTable
 
 _WHOLE_ROWS = 3000
+_NUMBERS = re.compile(r"-?\d[\d.,\0-]{199}")
 
 
 @dataclass(frozen=True, eq=False)
@@ -99,8 +100,8 @@ class Profile:
 
     @cached_property
     def are_answers(self) -> bool:
-        first = self.column.sample[:200]
-        return not all(map(is_number, first[:: len(first) // 8 + 1])) and are_answers(first)
+        are_numbers = _NUMBERS.fullmatch(self.column.joined[:200])
+        return not are_numbers and are_answers(self.column.sample[:200])
 
     @cached_property
     def is_numeric(self) -> bool:

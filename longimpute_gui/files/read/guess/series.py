@@ -219,7 +219,7 @@ def _staged(names: Mapping[RawColumn, str]) -> Iterator[Series]:
 def _in_use(labels: dict[RawColumn, TimeLabel]) -> dict[RawColumn, TimeLabel]:
     """Without the empty columns that an instrument leaves at one time when it is stopped early."""
     counts = Counter(label.time for label in labels.values())
-    return {c: label for c, label in labels.items() if c.sample or counts[label.time] < 4} or labels
+    return {c: label for c, label in labels.items() if counts[label.time] < 4 or c.sample} or labels
 
 
 def ask_about_trials(

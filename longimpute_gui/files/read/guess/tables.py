@@ -4,10 +4,12 @@ import re
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from itertools import chain, groupby
+from typing import Any
 
-from longimpute_gui.engine.common.options import Settings, hint
+from longimpute_gui.engine.common.options import Option, Settings, hint
 from longimpute_gui.engine.common.phrases import counted, listed
 from longimpute_gui.engine.common.problems import DataProblem
+from longimpute_gui.engine.common.time_options import TIMES
 from longimpute_gui.files.read.cells import CellRange, Cells, Page
 from longimpute_gui.files.read.guess.blocks import Found, blocks_of
 from longimpute_gui.files.read.guess.evidence import time_evidence
@@ -19,12 +21,30 @@ from longimpute_gui.files.read.meanings.time_labels import is_evident_time, is_t
 from longimpute_gui.files.read.meanings.words import FIGURE, names_a_template, role_rank
 from longimpute_gui.files.read.notes import Notes, Topic, how, quoted, quoted_list
 from longimpute_gui.files.read.questions import Ambiguity, Answer
-from longimpute_gui.files.read.read_options import ALL, RANGE, SHEET, TABLE
+from longimpute_gui.files.read.read_options import (
+    ALL,
+    GROUP_COLUMN,
+    HEADER,
+    HEADER_ROWS,
+    HIDDEN,
+    ID_COLUMN,
+    IGNORE_ROWS,
+    LAYOUT,
+    RANGE,
+    SHEET,
+    SKIP_ROWS,
+    TABLE,
+    TIME_COLUMN,
+)
 
 _UNASKED_CELLS = 150_000  # no further sheet is opened unasked once so many cells were
 _MOST_JUDGED = 24
 _FEW_VALUES = 60
 _SOUND = 4.49  # a table with a higher score is a study, whatever the others are
+_OF_THE_TABLES: tuple[Option[Any], ...] = (
+    *(RANGE, SKIP_ROWS, IGNORE_ROWS, HIDDEN, HEADER, HEADER_ROWS, LAYOUT, TIMES),
+    *(ID_COLUMN, GROUP_COLUMN, TIME_COLUMN),
+)
 Stack = list[Found]
 Judge = Callable[[Stack], float | None]  # its score as a study, or None if it is none
 
@@ -47,7 +67,11 @@ def numbered(cells: Cells, settings: Settings, whole: bool = False) -> list[Foun
 
 
 def tables_of(page: Page, settings: Settings) -> list[Found]:
-    return plates_of(page, settings) or blocks_of(page, settings)
+    settings = settings.only(_OF_THE_TABLES)
+    return page.once(
+        lambda: plates_of(page, settings) or blocks_of(page, settings),
+        *(settings[option] for option in _OF_THE_TABLES),
+    )
 
 
 def table_title(found: Found) -> str:

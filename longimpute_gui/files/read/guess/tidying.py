@@ -194,7 +194,7 @@ def carried_columns(table: RawTable, settings: Settings) -> list[RawColumn]:
     chosen = []
     for place, column in enumerate(used):
         start = column.joined[:4000]
-        if not DITTOS.isdisjoint(column.sample) and not is_time(column.name):
+        if not is_time(column.name) and not DITTOS.isdisjoint(column.sample):
             is_label = place < _LEADING and not any(map(is_number, column.sample))
             if is_label or group_rank(column.name) or id_rank(column.name):
                 chosen.append(column)

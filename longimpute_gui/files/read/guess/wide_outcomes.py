@@ -101,7 +101,7 @@ def wide_outcomes(
     _doubt_zeros(table, own, settings, notes)
     _doubt_stray_time(table, dict(zip(own, times, strict=True)), settings, notes)
     timed = {column for each in all_series for column in each.time_labels}
-    unused = [column for column in columns if column.sample and column not in timed]
+    unused = [column for column in columns if column not in timed and column.sample]
     _doubt_left_out(table, unused, series, settings, notes)
     if len(units := sorted(series.units)) > 1:
         notes.warn(f"The columns' units differ ({listed(units)}); none was converted.")
