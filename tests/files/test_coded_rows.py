@@ -123,3 +123,16 @@ def test_rows_that_count_bins_under_id_are_the_times(read):
     header = ["ID", *(f"{ARMS[i]}-{i % 6 + 1}" for i in range(12))]
     sheet = read(text(header, *([f"bin{v + 1}", *VALUES[:, v]] for v in range(4)))).sheet
     assert study(sheet) == ([1, 2, 3, 4], expected(ARMS)[1])
+
+
+def test_a_study_s_months_beside_a_year_are_no_calendar(read):
+    months = [3, 6, 9, 12]
+    rows = long("id,year,month,y", lambda i, v: [f"p{i}", 2020 + (v > 2), months[v]])
+    assert list(by_time(read(text(*rows)).sheet)) == months
+
+
+@pytest.mark.parametrize("name", [str, lambda n: ("May", "Jun", "Jul", "", "Sep")[n - 5]])
+def test_a_month_and_a_day_in_two_columns_are_a_date(read, name):
+    dates = [(5, 2), (6, 9), (7, 17), (9, 25)]
+    rows = long("tree,month,day,y", lambda i, v: [f"t{i}", name(dates[v][0]), dates[v][1]])
+    assert list(by_time(read(text(*rows)).sheet)) == [0, 38, 76, 146]

@@ -194,6 +194,9 @@ def test_dates_that_lost_their_format_are_dates_but_tags_and_seconds_are_not(rea
             dict(zip(DAYS, VALUES.T.tolist(), strict=True)),
             "days",
         )
+    cycles = [40000 + 60 * day for day in DAYS]
+    rows = ([f"m{i}", *VALUES[i]] for i in range(12))
+    assert list(by_time(read(text(["id", *cycles], *rows)).sheet)) == cycles
     assert (sorted(by_time(timed)), timed.time_unit) == (serials, "seconds")
 
 
@@ -201,6 +204,7 @@ def test_dates_that_lost_their_format_are_dates_but_tags_and_seconds_are_not(rea
     "names",
     [
         ["heightWinter24", "heightFall24", "heightWinter25", "heightFall25"],
+        ["dbh_Spring24", "dbh_Fall24", "dbh_Winter24", "dbh_Spring25"],
         ["lactate_pre", "lactate_post0", "lactate_post10", "lactate_post30"],
     ],
 )

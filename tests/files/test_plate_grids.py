@@ -32,6 +32,10 @@ def holds_the_plate(sheet, reads=READS, times=DAYS):
 LAYOUTS = {
     "captions": below_each_other(lambda day: [[f"Day {day}"]]),
     "dates": below_each_other(lambda day: [["Date:", f"2024-03-{day + 1:02}"], ["User", "AB"]]),
+    "a date and an hour": below_each_other(
+        lambda day: [["Date:", f"2024-03-{day + 1:02}"], ["Time:", f"09:{day + 10}:00"]]
+    ),
+    "a temperature beside": below_each_other(lambda day: [[f"Day {day}", f"25.{day} °C"]]),
     "an instrument's": below_each_other(lambda day: [["Time [s]", day], ["Temp. [°C]", 37.1]]),
     "corners": [row for v, day in enumerate(DAYS) for row in grid(READS[v], f"{day} h")],
     "side by side": [
@@ -84,3 +88,38 @@ def test_a_project_takes_in_a_further_grid(tmp_path):
     work = Work(tmp_path).open([["" if c is None else c for c in row] for row in rows[:33]])
     work.update([["" if c is None else c for c in row] for row in rows])
     assert holds_the_plate(work.sheet)
+
+
+def test_no_time_is_lost_for_a_grid_that_is_short_or_overflows(read):
+    grids = [
+        grid(READS[0]),
+        grid(READS[1, :7]),
+        grid(READS[2, :, :10]),
+        grid([["OVRFLW"] * 12] * 8),
+    ]
+    rows = [row for day, own in zip(DAYS, grids, strict=True) for row in [[f"Day {day}"], *own]]
+    found = by_time(read(text(*rows)).sheet)
+    assert list(found) == DAYS
+    assert [found[day][0] for day in DAYS[:3]] == READS[:3, 0, 0].tolist()
+
+
+def test_plates_go_by_their_names_and_not_by_their_turn(read):
+    rows = [
+        row
+        for v, day in enumerate(DAYS)
+        for n, (name, factor) in enumerate([("WT", 1), ("KO", 10)][:: -1 if v == 2 else 1])
+        for row in [*[[f"Day {day}"]] * (n == 0), [name], *grid(factor * READS[v])]
+    ]
+    assert holds_the_plate(read(text(*rows), table="1").sheet)
+
+
+def test_a_few_wells_may_be_animals_and_their_trials(read):
+    rows = [row for v, day in enumerate(DAYS) for row in grid(READS[v, :4, :6], f"Day {day}")]
+    assert answered(read, text(*rows), "Each cell is a well").sheet.row_count == 24
+
+
+def test_a_corner_that_names_the_times_heads_no_plate(read):
+    rows = [
+        row for v in (0, 1) for row in [[f"Light {12 + v} h"], *grid(READS[0] + v / 99, "Week"), []]
+    ]
+    assert list(by_time(read(text(*rows)).sheet)) == list(range(1, 13))

@@ -40,6 +40,7 @@ def test_one_answer_settles_the_first_date_and_the_stray_rows(read):
     for answer in (own, shared):
         sheet = read(staggered(), **flags(answer)).sheet
         assert study_sentence(sheet) == answer.study
+        assert not read(staggered(), **flags(answer)).doubts
         values = next(iter(sheet.analysed_columns.values())).observed
         assert values.sum() == pytest.approx(VALUES.sum() + 1)
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from functools import partial
-from itertools import pairwise
+from itertools import pairwise, takewhile
 from typing import Any
 
 from PySide6.QtCore import Qt, Signal
@@ -28,6 +28,7 @@ from longimpute_gui.files.read.questions import MOST_SHOWN, Ambiguity, Answer, U
 from longimpute_gui.files.read.result import Reading
 
 _MOST_CARDS = 3
+_LETTERS_ABREAST = 100  # in a row of buttons
 
 
 class FileQuestion(QWidget):
@@ -78,7 +79,12 @@ class FileQuestion(QWidget):
         if isinstance(question, UnknownLimit):
             ending = "What is it?"
         self._text.setText(f"{question.cause} {ending}")
-        pictured = list(studies[:_MOST_CARDS]) if all(studies[:_MOST_CARDS]) else []
+        pictured = list(takewhile(bool, studies[:_MOST_CARDS]))
+        if len(pictured) < min(2, len(studies)):  # one picture would seem the only right answer
+            pictured = []
+        plain = question.answers[len(pictured) : MOST_SHOWN]
+        longest = max((len(answer.text) for answer in plain), default=1)
+        abreast = min(max(_LETTERS_ABREAST // longest, 1), 3)
         for index, answer in enumerate(question.answers[:MOST_SHOWN]):
             if index < len(pictured) and (study := pictured[index]):
                 button = StudyCard(answer, study.sheet)
@@ -87,7 +93,7 @@ class FileQuestion(QWidget):
                 button = QPushButton(answer.text.replace("&", "&&"), autoDefault=False)
                 button.setToolTip(tooltip(answer.full_text))
                 button.setMinimumWidth(1)
-                self._buttons.addWidget(button, *divmod(index - len(pictured), 3))
+                self._buttons.addWidget(button, *divmod(index - len(pictured), abreast))
             button.clicked.connect(partial(self.answered.emit, answer))
             button.show()
             self.answers.append(button)

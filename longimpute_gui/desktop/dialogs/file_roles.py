@@ -102,11 +102,12 @@ class FileRoles(QWidget):
         part = (
             "" if shown.is_whole else f" Only the first {len(shown.cells)} rows{where} are shown."
         )
-        self._caption.setText(
-            f"Click in a column, or select several, and say what they hold.{part}"
-        )
-        for button in self.buttons:
-            button.setEnabled(cells is not None)
+        advice = "Click in a column, or select several, and say what they hold."
+        if shown.is_plate:
+            advice = "Each grid is a plate at one time. If it is not, select the table to read."
+        self._caption.setText(advice + part)
+        for widget in (*self.buttons, self.column_menu, self.row_menu):
+            widget.setEnabled(cells is not None and not shown.is_plate)
         is_table = cells is not None and len(cells.rows) > 1 and len(cells.columns) > 1
         self.as_table.setEnabled(is_table)
         self.table_button.setEnabled(is_table)

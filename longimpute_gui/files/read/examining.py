@@ -42,6 +42,7 @@ class Shown:
     times: Mapping[int, float | None] = field(default_factory=dict)  # of measurement columns
     turned: bool = False
     worksheet: str = ""
+    is_plate: bool = False  # it is read grid by grid, so its columns have no roles to change
 
     def option_value(self, position: int) -> str:
         """What to give an option so that it means this column: its name if that is clear."""
@@ -153,8 +154,8 @@ def _with_roles(shown: Shown, plan: Plan) -> Shown:
         wells = (g.column + n for g in block.grids for n in range(1, g.width + 1))
         letters = {grid.column: Role.ID for grid in block.grids}
         rows = {g.row + n for g in block.grids for n in range(1, g.height + 1)}
-        roles = dict.fromkeys(wells, Role.MEASUREMENT) | letters
-        return replace(shown, names={}, columns=roles, data_rows=shown.data_rows & rows)
+        roles = dict.fromkeys(wells, Role.VALUE) | letters
+        return replace(shown, columns=roles, data_rows=shown.data_rows & rows, is_plate=True)
     roles = dict.fromkeys(outcome.columns, Role.VALUE if plan.time else Role.MEASUREMENT)
     for role, columns in ((Role.ID, plan.ids), (Role.GROUP, plan.groups), (Role.TIME, plan.time)):
         roles |= dict.fromkeys(columns, role)

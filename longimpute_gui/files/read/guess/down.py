@@ -43,9 +43,10 @@ def long_candidates(shape: Shape) -> Iterator[Candidate]:
     labels = label_columns(shape, [*shape.time, *(shape.ids or ())])
     is_fixed = shape.ids is not None or shape.turned is not None
     is_found = False
+    spent: Profiles = ()
     for parts in _time_columns(shape, labels):
         time = replace(parts[0], column=joined_time(raw_columns(parts))) if parts[1:] else parts[0]
-        if not time.labels:
+        if not time.labels or parts[0] in spent:
             continue
         if is_found and not time.time_rank and time.time_evidence < 1.5:
             continue
@@ -59,6 +60,7 @@ def long_candidates(shape: Shape) -> Iterator[Candidate]:
                 tried.append(set(key))
                 is_shared = found.density > 0.3 or time.are_dates
                 is_found |= not clash and time.time_evidence >= 2 and found.score > 4 and is_shared
+                spent = parts if _is_calendar(found) else spent
                 yield found
                 is_clear = found.support >= 2 and count_of(found.series) <= len(time.rows) / 1.4
                 if not clash and len(key) == 1 and key[0].id_rank > 1 and is_clear:
@@ -78,9 +80,7 @@ def _time_columns(shape: Shape, labels: Profiles) -> list[tuple[Profile, ...]]:
     found: list[tuple[Profile, ...]] = [(p,) for p in (*pool[:_MOST_TRIED], *fitting[:2])]
     by_unit = {unit_in(p.name): p for p in pool if len(words(p.name)) == 1}
     if calendar := _calendar(by_unit):
-        # The day of the month starts again, and so does the month.
-        again = [p for n, p in enumerate(calendar) if any(o.labels[1:] for o in calendar[:n])]
-        found = [calendar, *(parts for parts in found if parts[0] not in again)]
+        found.insert(0, calendar)
     days = [p for p in pool if p.are_dates or (p is by_unit.get("days") and p.is_whole)]
     days = [p for p in days if not any(":" in label for label in p.labels[:9])]
     clocks = [p for p in pool if (label := time_label(p.labels[0])) and label.clock]
@@ -90,21 +90,35 @@ def _time_columns(shape: Shape, labels: Profiles) -> list[tuple[Profile, ...]]:
     return found
 
 
+def _count(label: str) -> int:
+    """Of a year, a month or a day."""
+    return int(label) if label.isdecimal() else next(iter(months_named(label).values()), 0)
+
+
 def _calendar(by_unit: Mapping[str, Profile]) -> tuple[Profile, ...]:
     """The columns of a date in parts: a month, with a year or a day or both."""
     spans = {"years": YEARS, "months": range(1, 13), "days": range(1, 32)}
     parts = {
         unit: p
         for unit, span in spans.items()
-        if (p := by_unit.get(unit))
-        if all(
-            int(t) in span if t.isdecimal() else unit == "months" and months_named(t)
-            for t in p.labels
-        )
+        if (p := by_unit.get(unit)) and all(_count(label) in span for label in p.labels)
     }
-    is_named = "months" in parts and not parts["months"].is_numeric
-    has_month = "months" in parts and ("years" in parts or (is_named and "days" in parts))
-    return tuple(parts.values()) if has_month else ()
+    return tuple(parts.values()) if "months" in parts and len(parts) > 1 else ()
+
+
+def _is_calendar(found: Candidate) -> bool:
+    """Its months or days start again within subjects, as those of a study do not."""
+    parts, time = found.time_parts, found.time
+    is_in_parts = len(parts) > 1 and unit_in(parts[0].name) in ("years", "months")
+    if time is None or not is_in_parts or found.clash > 0.05:
+        return False
+    months = count_of(found.series, parts[-2].codes) / count_of(found.series)
+    if unit_in(parts[-1].name) == "days" and months > 2:  # no 31 days of a study span so many
+        return True
+    order = np.lexsort((time.times, found.series))
+    is_same = np.diff(found.series[order]) == 0
+    counts = (np.array([0, *map(_count, part.labels)])[part.codes] for part in parts[1:])
+    return any((np.diff(own[order])[is_same] < 0).any() for own in counts)
 
 
 def _places_rows(time: Profile, ids: Profile) -> bool:

@@ -134,7 +134,7 @@ class Profile:
 
     @cached_property
     def are_dates(self) -> bool:
-        is_named_so = self.time_rank and unit_in(self.name) in ("", "days")
+        is_named_so = self.time_rank == 3 or unit_in(self.name) == "days"
         if not is_named_so and any(map(SERIAL.fullmatch, self.labels[:1])):
             return False
         return any(map(is_date, self.labels[:1])) or are_dates_in_digits(self.labels[:50])
@@ -163,9 +163,7 @@ class Profile:
     @cached_property
     def id_rank(self) -> int:
         if self.name.lower() in ("num", "number") and self.column.position > 1:
-            counts = np.bincount(self.codes)[1:]  # subjects have about as many rows each
-            if len(counts) > 4 and counts.max() > 1 and np.mean(counts == 1) > 0.3:
-                return 0
+            return 0  # it may as well be a count
         return rank_of(self.column, id_rank)
 
     @cached_property

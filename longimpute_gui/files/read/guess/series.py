@@ -29,7 +29,7 @@ from longimpute_gui.files.read.meanings.words import (
     AGE_WORDS,
     BEFORE_WORDS,
     OCCASION_WORDS,
-    SEASON_WORDS,
+    SEASONS,
     SPREAD_WORDS,
     STAGE_WORDS,
     START_WORDS,
@@ -48,7 +48,9 @@ from longimpute_gui.files.read.table import RawColumn, RawTable
 _TRAITS = AGE_WORDS | {"bmi", "duration", "since", "onset", "education"}
 _STAGES = START_WORDS | BEFORE_WORDS | STAGE_WORDS
 _GLUED_STAGE = re.compile(r"(?i)^(pre|post)(?!test|op|dose|treat)|(?<=\w)(pre|post)$")
-_SEASON = re.compile(rf"(?i)({'|'.join(SEASON_WORDS)})[ _.]?(20)?\d\d(?!\d)")
+_SEASON = re.compile(
+    rf"(?:(?<![A-Za-z])|(?=[A-Z][a-z]))((?i:{'|'.join(SEASONS)}))[ _.]?(?:20)?(\d\d)(?!\d)"
+)
 _TWO_COUNTS = re.compile(r"(\D*)(\d{1,4})([^\d/:]+)(\d{1,2})(\D*)")
 _DERIVED = SUMMARY_WORDS | SPREAD_WORDS | {"gain", "change", "delta", "diff", "auc", "percent"}
 
@@ -196,9 +198,12 @@ def _staged(names: Mapping[RawColumn, str]) -> Iterator[Series]:
         name = _GLUED_STAGE.sub(r" \g<0> ", name)
         parts = re.findall(r"[^\W_]+", name)
         variable = " ".join(part for part in parts if _STAGES.isdisjoint(words(part)))
-        if _SEASON.search(name):  # only the file tells their order
+        if season := _SEASON.search(name):
             variable = " ".join(re.findall(r"[^\W_]+", _SEASON.sub(" ", name)))
-            by_variable.setdefault(variable.casefold(), {})[column] = -1, column.position
+            own = by_variable.setdefault(variable.casefold(), {})
+            year = int(season[2]) + SEASONS[season[1].lower()]
+            is_late = year % 1 == 0 and any(int(other) == year for _, other in own.values())
+            own[column] = -1, year + 0.9 * is_late  # a winter after its year's fall
         elif len(variable.split()) < len(parts):
             counts = [w for p in parts if p not in variable for w in words(p) if w.isdecimal()]
             stage = stage_of(name), float(counts[-1]) if counts else -1

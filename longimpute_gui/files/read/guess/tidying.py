@@ -9,13 +9,14 @@ import numpy as np
 from longimpute_gui.engine.common.arrays import Mask
 from longimpute_gui.engine.common.options import NONE, Option, Settings, hint
 from longimpute_gui.engine.common.phrases import listed, noun_for
+from longimpute_gui.engine.common.preparing_options import WHERE
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.sheet.cells import is_missing
 from longimpute_gui.files.read.apply.gathering import DITTOS, block_table
 from longimpute_gui.files.read.cells import Cells, Page
 from longimpute_gui.files.read.guess.blocks import Found
 from longimpute_gui.files.read.guess.summaries import MOST_SERIES, summaries, to_leave_out
-from longimpute_gui.files.read.meanings.column_names import titles
+from longimpute_gui.files.read.meanings.column_names import condition, option_value, titles
 from longimpute_gui.files.read.meanings.numbers import is_number, is_text
 from longimpute_gui.files.read.meanings.sample_names import subjects_and_times
 from longimpute_gui.files.read.meanings.time_labels import is_evident_time, is_time
@@ -184,7 +185,10 @@ def _summary_rows(table: RawTable, found: Found, settings: Settings, notes: Note
         label = names[rows.argmax()] or others[rows.argmax()]
         return table.name_rows(rows) + (f" ({quoted(label)})" if label else "")
 
-    left_out = to_leave_out(summaries(series, names, others), where, settings, notes)
+    sureness = summaries(series, names, others)
+    if labels and condition(option_value(table, labels[0]), [""], keep=False) in settings[WHERE]:
+        sureness[[not name for name in names]] = 0  # the user has left those out
+    left_out = to_leave_out(sureness, where, settings, notes)
     return [*map(int, table.numbers[left_out])]
 
 

@@ -57,7 +57,7 @@ STAGE_WORDS = AFTER_WORDS | _set(
     "ende fin discharge necropsy sacrifice death harvest slaughter"
 )
 STAGE_WORDS |= _MIDDLE_WORDS
-SEASON_WORDS = _set("spring summer autumn fall winter")
+SEASONS = {"winter": 0.0, "spring": 0.25, "summer": 0.5, "autumn": 0.75, "fall": 0.75}
 _TRIAL_TIMES = _set("avisit avisitn visitnum visitdy atpt atptn redcap_event_name event_name event")
 _TRIAL_TIMES |= _set("ntim ntime nomtime tad tafd")
 _SHORT_TIMES = _set("dai dap das dat doy hpf wk hr")  # such as days after sowing
@@ -71,7 +71,7 @@ _SUBJECTS = _set(
     "subject subjects subj patient participant animal individual case person child respondent "
     "mouse rat chick monkey pig dog calf cow ewe lamb fish bird plant tree seed specimen sample "
     "ind indiv proband tier sujet sujeto paciente maus ratte souris raton rata topo muis dier "
-    "soggetto sub ppt"
+    "soggetto ppt"
 )
 _NUMBERING = _set("name no nos nr num number nummer code tag ear label band ring")
 _SURE_GROUP = _set(
@@ -169,7 +169,7 @@ def id_rank(name: str) -> int:
     kind = None if any(map(str.isdigit, found)) else unit_kind(name)
     if kind is UnitKind.INDIVIDUAL and VIEW_WORDS.isdisjoint(found):
         return 3
-    is_glued = len(found) == 1 and re.search(r"[a-zA-Z]ID$|^[Ss]ubj..?$", name)
+    is_glued = re.search(r"^\w*[a-zA-Z]ID$|^[Ss]ubj..?$|^[Ss]ub[ _]?[Nn](um|o|r)$", name)
     if "id" in (found[0], found[-1]) or is_glued:
         return 1 if is_place(name) else 2
     return int(kind is UnitKind.HOUSING and not is_place(name))
