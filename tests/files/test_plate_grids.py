@@ -123,3 +123,8 @@ def test_a_corner_that_names_the_times_heads_no_plate(read):
         row for v in (0, 1) for row in [[f"Light {12 + v} h"], *grid(READS[0] + v / 99, "Week"), []]
     ]
     assert list(by_time(read(text(*rows)).sheet)) == list(range(1, 13))
+
+
+def test_a_running_clock_goes_on_past_24_hours(read):
+    rows = below_each_other(lambda hour: [[f"Cell Index at: {hour}:00:00"]])
+    assert holds_the_plate(read(text(*rows)).sheet)

@@ -43,7 +43,7 @@ def _times(text: str) -> Iterator[tuple[str, str]]:
     if bracket := re.search(r"\((.*\d.*)\)", text):
         yield from _times(bracket[1])
     label, rest = time_label(text), without_date(text)
-    if label and label.clock:
+    if (label and label.clock) or re.fullmatch(r"\D*\d+:\d\d(:\d\d)?", text):
         yield "clock", re.sub(r"^\D+", "", text)
     elif label and label.is_evident:
         yield "elapsed", f"{exact(label.time)} {label.unit}"

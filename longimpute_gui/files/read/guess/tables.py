@@ -1,8 +1,6 @@
-"""The tables of a file, which of them belong together, and which to read."""
+"""The tables of a file, and which to read."""
 
-import re
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 from itertools import chain, groupby
 from typing import Any
 
@@ -13,12 +11,18 @@ from longimpute_gui.engine.common.time_options import TIMES
 from longimpute_gui.files.read.cells import CellRange, Cells, Page
 from longimpute_gui.files.read.guess.blocks import Found, blocks_of
 from longimpute_gui.files.read.guess.evidence import time_evidence
-from longimpute_gui.files.read.guess.outcomes import title_of_quantity
 from longimpute_gui.files.read.guess.plates import plates_of
+from longimpute_gui.files.read.guess.stacks import (
+    Stack,
+    are_alike,
+    are_one_study,
+    captioned,
+    may_go_on,
+    stacks_of,
+)
 from longimpute_gui.files.read.guess.view import view_of
-from longimpute_gui.files.read.meanings.column_names import stem
-from longimpute_gui.files.read.meanings.time_labels import is_evident_time, is_time
-from longimpute_gui.files.read.meanings.words import FIGURE, names_a_template, role_rank
+from longimpute_gui.files.read.meanings.time_labels import time_label
+from longimpute_gui.files.read.meanings.words import FIGURE, names_a_template
 from longimpute_gui.files.read.notes import Notes, Topic, how, quoted, quoted_list
 from longimpute_gui.files.read.questions import Ambiguity, Answer
 from longimpute_gui.files.read.read_options import (
@@ -45,7 +49,6 @@ _OF_THE_TABLES: tuple[Option[Any], ...] = (
     *(RANGE, SKIP_ROWS, IGNORE_ROWS, HIDDEN, HEADER, HEADER_ROWS, LAYOUT, TIMES),
     *(ID_COLUMN, GROUP_COLUMN, TIME_COLUMN),
 )
-Stack = list[Found]
 Judge = Callable[[Stack], float | None]  # its score as a study, or None if it is none
 
 
@@ -90,7 +93,7 @@ def chosen_tables(cells: Cells, settings: Settings, judge: Judge, notes: Notes) 
     wanted = settings[SHEET]
     is_all = wanted == ALL and ALL not in cells.book.names
     if (given := settings[TABLE]) is not None:
-        return _captioned(given_tables(numbered(cells, settings, whole=True), given))
+        return captioned(given_tables(numbered(cells, settings, whole=True), given))
     if wanted is None or is_all:
         every = own = numbered(cells, settings, whole=is_all)
     else:
@@ -99,7 +102,7 @@ def chosen_tables(cells: Cells, settings: Settings, judge: Judge, notes: Notes) 
         own = [found for found in every if found.block.worksheet == name] or own
     if not own:
         _refuse(cells, wanted if not is_all else None, settings)
-    stacks = _stacks(own)
+    stacks = stacks_of(own)
     if real := [stack for stack in stacks if not names_a_template(stack[0].block.worksheet)]:
         stacks = real if len(real) == len(stacks) or any(map(judge, real[:3])) else stacks
     if wanted is None:
@@ -125,15 +128,15 @@ def chosen_tables(cells: Cells, settings: Settings, judge: Judge, notes: Notes) 
         # A large table may be the study, though no reading of it was found.
         least = min(map(_size, studies))
         rest = [s for s in stacks if s not in studies and not s[0].is_summary and _size(s) > least]
-        if len(rivals) > 1 and all(_are_alike(first[0], stack[0]) for stack in rivals):
+        if len(rivals) > 1 and all(are_alike(first[0], stack[0]) for stack in rivals):
             answers.append(answer([found for stack in rivals for found in stack], "Stack them"))
         answers += map(answer, sorted(rest, key=_size, reverse=True))
         raise Ambiguity("Several tables of the file could be the study.", answers)
-    if len(first) > 1 and not _belong_together(first):
+    if len(first) > 1 and not are_one_study(first):
         answers = [answer(first, "They are one study"), *(answer([found]) for found in first)]
         raise Ambiguity(f"There are {len(first)} tables under the same headers.", answers)
     if left := [found for found in own if found.block.worksheet == sheet and found not in first]:
-        if akin := [found for found in left if _may_go_on(first[0], found)]:
+        if akin := [found for found in left if may_go_on(first[0], found)]:
             answers = [answer(first), answer([*first, *akin], "Stack them"), answer(akin[:1])]
             cause = f"More rows of numbers stand apart, in {table_title(akin[0])}."
             raise Ambiguity(cause, answers)
@@ -143,19 +146,20 @@ def chosen_tables(cells: Cells, settings: Settings, judge: Judge, notes: Notes) 
     cause = f"The sheet {quoted(sheet)} was read, and not {listed(others)}"
     if wanted is None and len(studies) > 1:
         answers = [Answer(f"Read {quoted(sheet)} alone", {SHEET: sheet}), *map(answer, studies[1:])]
-        if any(_are_alike(first[0], stack[0]) for stack in studies[1:]):
+        if any(are_alike(first[0], stack[0]) for stack in studies[1:]):
             answers.insert(0, Answer("Stack the sheets", {SHEET: ALL}))
         notes.doubt(Ambiguity(f"{cause}.", answers), "More than one holds measurements over time.")
     elif wanted is None and others:
         notes.note(f"{cause}{how(SHEET)}.")
-    return _captioned(first)
+    return captioned(first)
 
 
 def _ask_about_timed_sheets(stacks: Sequence[Stack], judge: Judge) -> None:
     """Sheets "0h" and "24h" may be the times of one study, but "2D" and "3D" are not."""
     sheets = list(dict.fromkeys(stack[0].block.worksheet for stack in stacks))
-    count, sheets = len(sheets), list(filter(is_time, sheets))
-    are_timed = len(sheets) > max(1, 2 * count / 3) and time_evidence(sheets) > 1
+    count, sheets = len(sheets), [name for name in sheets if time_evidence([name]) > 1]
+    are_timed = len(sheets) > max(1, 2 * count / 3)
+    are_timed &= len({label.variable for label in map(time_label, sheets) if label} - {""}) < 2
     if are_timed and (judge(max(stacks, key=_size)) or 0) < _SOUND:
         alone = (Answer(f"Read {quoted(name)} alone", {SHEET: name}) for name in sheets)
         answers = [Answer("They are the times of one study", {SHEET: ALL}), *alone]
@@ -197,64 +201,6 @@ def _refuse(cells: Cells, wanted: str | None, settings: Settings) -> None:
     )
 
 
-def _stacks(tables: Sequence[Found]) -> list[Stack]:
-    """Blocks of one sheet with the same headers, unless one has a title of its own."""
-    stacks: list[Stack] = []
-    for found in tables:
-        for stack in reversed(stacks):
-            first = stack[0]
-            is_here = first.block.worksheet == found.block.worksheet
-            # A plate's fluorescence follows its absorbance, and percentages the animals' grams.
-            again = max(len(each.subjects & found.subjects) for each in stack)
-            is_new = again < 4 and _panel(found) in ("", _panel(first))
-            if is_here and is_new and _are_alike(stack[-1], found):
-                stack.append(found)
-                break
-        else:
-            stacks.append([found])
-    return stacks
-
-
-def _panel(found: Found) -> str:
-    """A title that names a figure or a quantity."""
-    named = (" ".join(t) for t in found.titles[-3:] if FIGURE.match(t[0]) or title_of_quantity(t))
-    return next(named, corner if FIGURE.match(corner := found.block.names[0]) else "")
-
-
-def _are_alike(first: Found, other: Found) -> bool:
-    if first.is_summary != other.is_summary:
-        return False
-    names = [[name.casefold() for name in each.block.names if name] for each in (first, other)]
-    if not all(names):
-        return not any(names) and len(first.block.columns) == len(other.block.columns)
-    shared = len(set(names[0]) & set(names[1]))
-    fewest = min(len(set(each)) for each in names)
-    corners = [each.block.names[0].casefold() for each in (first, other)]
-    has_one_corner = corners[0] == corners[1] and role_rank(corners[0]) > 1
-    has_one_corner |= all(map(is_evident_time, corners))
-    kinds = [{re.sub(r"[\d.,]+", "9", name) for name in each[1:]} for each in names]
-    return shared >= max(0.7 * fewest, min(2, fewest)) or (has_one_corner and kinds[0] == kinds[1])
-
-
-def _may_go_on(first: Found, other: Found) -> bool:
-    """It has the same times, or numbers of the same size in the same columns."""
-    shared = sorted(filter(is_time, set(first.block.names) & set(other.block.names)))
-    has_its_times = len(shared) > 2 and time_evidence(shared) > 0
-    is_level = other.level <= 4 * first.level <= 16 * other.level
-    has_rows = other.size >= 2 * len(other.numeric)
-    is_below = other.numeric == first.numeric and is_level and has_rows
-    return (has_its_times or is_below) and not other.is_summary
-
-
-def _belong_together(stack: Stack) -> bool:
-    """They have captions and values of a size, or else stand one below the other."""
-    if all(found.block.caption for found in _captioned(stack)):
-        levels = [found.level for found in stack]
-        are_times = all(is_evident_time(found.block.caption) for found in stack)
-        return are_times or max(levels) <= 8 * min(levels)
-    return len({found.block.columns[0] for found in stack}) == 1
-
-
 def _size(stack: Stack) -> int:
     return sum(found.size for found in stack)
 
@@ -289,31 +235,9 @@ def _studies(stacks: Sequence[Stack], judge: Judge) -> list[Stack]:
 
 def _all_sheets(stacks: Sequence[Stack], cells: Cells, notes: Notes) -> Stack:
     """Each sheet's first table, as long as most are like the first sheet's."""
-    alike = [stack for stack in stacks if _are_alike(stacks[0][0], stack[0])]
+    alike = [stack for stack in stacks if are_alike(stacks[0][0], stack[0])]
     chosen = list(chain(*(alike if 2 * len(alike) > len(stacks) else stacks)))
     used = {found.block.worksheet for found in chosen}
     if others := [quoted(name) for name in cells.book.data_sheets if name not in used]:
         notes.warn(f"Not stacked, being unlike the others: {listed(others)}.", Topic.FILE)
-    return _captioned(chosen)
-
-
-def _captioned(stack: Stack) -> Stack:
-    """Each block with the name that tells it from the others, or all with none."""
-    blocks = [found.block for found in stack]
-    sheets = [block.worksheet for block in blocks]
-    captions = [block.caption for block in blocks]
-    corners = [block.names[0] for block in blocks]
-    if len(set(corners)) > 1 and all(corners) and len({b.names[1:] for b in blocks}) == 1:
-        if not any(map(role_rank, corners)) or len(set(map(stem, corners))) == 1:
-            captions = corners
-        corner = "" if captions is corners else corners[0]
-        blocks = [replace(block, names=(corner, *block.names[1:])) for block in blocks]
-    if not all(captions) or len(set(captions)) < 2:
-        captions = [""] * len(blocks)
-    if len(set(sheets)) > 1:
-        both = [" ".join(pair).strip() for pair in zip(sheets, captions, strict=True)]
-        captions = sheets if len(set(sheets)) == len(sheets) else both
-    return [
-        replace(found, block=replace(block, caption=caption))
-        for found, block, caption in zip(stack, blocks, captions, strict=True)
-    ]
+    return captioned(chosen)
