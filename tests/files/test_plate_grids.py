@@ -128,3 +128,11 @@ def test_a_corner_that_names_the_times_heads_no_plate(read):
 def test_a_running_clock_goes_on_past_24_hours(read):
     rows = below_each_other(lambda hour: [[f"Cell Index at: {hour}:00:00"]])
     assert holds_the_plate(read(text(*rows)).sheet)
+
+
+@pytest.mark.parametrize("place", [1, 6])
+def test_a_grid_with_a_damaged_header_does_not_vanish(read, place):
+    rows = [list(row) for row in LAYOUTS["captions"]]
+    rows[1][place] = "x"
+    sheet = answered(read, text(*rows), "Leave those rows out").sheet
+    assert holds_the_plate(sheet, READS[1:], DAYS[1:])

@@ -102,7 +102,8 @@ def _wells(page: Page, block: Block, settings: Settings) -> RawTable:
         top = int(np.searchsorted(table.numbers, grid.row))
         for row in filter(wanted.__getitem__, range(top + 1, top + grid.height + 1)):
             for own in map(cells, range(grid.column + 1, grid.column + grid.width + 1)):
-                records.append((cells(grid.column)[row] + own[top], grid.time, own[row], row))
+                well = cells(grid.column)[row] + own[top].removesuffix(".0")
+                records.append((well, grid.time, own[row], row))
     used = {well for well, _, value, _ in records if value}
     *parts, rows = list(zip(*(r for r in records if r[0] in used), strict=True)) or [()] * 4
     columns = map(RawColumn, block.columns, block.names, map(BETWEEN.join, parts))

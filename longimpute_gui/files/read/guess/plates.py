@@ -2,7 +2,10 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import compress
 from string import ascii_uppercase
+
+import numpy as np
 
 from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.common.time_options import TIMES
@@ -17,7 +20,7 @@ from longimpute_gui.files.read.meanings.words import role_rank
 from longimpute_gui.files.read.notes import Notes
 from longimpute_gui.files.read.plan import Block, Grid
 from longimpute_gui.files.read.questions import Ambiguity, Answer
-from longimpute_gui.files.read.read_options import LAYOUT, RANGE
+from longimpute_gui.files.read.read_options import IGNORE_ROWS, LAYOUT, RANGE
 from longimpute_gui.files.read.table import BETWEEN
 
 _PLATES = {(6, 8), (6, 10), (8, 12), (16, 24)}  # 6 × 10 are the inner wells of 96
@@ -51,10 +54,38 @@ def plates_of(page: Page, settings: Settings) -> list[Found]:
     elif settings[LAYOUT] is None and (not is_whole or len(set(times)) == 2):
         of_wells = Answer("Each cell is a well, and each grid a time", {LAYOUT: "long"})
         question = Ambiguity("The grids may be readings of a plate.", [of_wells, _ACROSS])
+    question = _stray_rows(page, grids, settings) or question
     plates: dict[str, list[Grid]] = {}
     for grid, time, name in zip(grids, times, names_of(captions, times), strict=True):
         plates.setdefault(name, []).append(replace(grid, time=time))
     return [_found(page, own, name, question) for name, own in plates.items()]
+
+
+def _stray_rows(page: Page, grids: Sequence[Grid], settings: Settings) -> Ambiguity | None:
+    """A grid whose numbers or letters are damaged must not vanish, nor lose wells."""
+    table = page.grid
+    is_free = np.array([column.filled() for column in table.columns]) & page.wanted_rows(settings)
+    is_margin = np.zeros(is_free.shape, dtype=bool)
+    for grid in grids:
+        top = int(np.searchsorted(table.numbers, grid.row))
+        is_free[grid.column : grid.column + grid.width + 1, top : top + grid.height + 1] = False
+        is_margin[grid.column + 1 : grid.column + max(each.width for each in grids[:9]) + 1] = True
+    rows = np.flatnonzero((is_free & is_margin).any(axis=0))
+    cells = zip(*(column.at(rows) for column in table.columns), strict=True)
+    stray = [
+        row
+        for row, own in zip(rows.tolist(), cells, strict=True)
+        if not set(own).isdisjoint(_LETTERS)
+        and any(map(is_number, compress(own, is_free[:, row] & is_margin[:, row])))
+    ]
+    if not stray:
+        return None
+    left_out = ",".join([*filter(None, [settings[IGNORE_ROWS]]), *map(str, table.numbers[stray])])
+    return Ambiguity(
+        f"The wells in {table.name_rows(np.array(stray))} lack their columns' numbers above them.",
+        [Answer("Leave those rows out", {IGNORE_ROWS: left_out})],
+        "Type 1, 2, 3… above that grid",
+    )
 
 
 def _found(page: Page, grids: Sequence[Grid], name: str, question: Ambiguity | None) -> Found:
@@ -80,13 +111,15 @@ def _grids(page: Page) -> Iterator[tuple[Grid, list[str]]]:
         beside = [c.cells() for c in table.columns[column.position + 1 : column.position + 25]]
         end = 0
         for top, first in enumerate(beside[0][:-1] if beside else (), 1):
+            first = first.removesuffix(".0")
             if top <= end or letters[top] not in _LETTERS or first not in _NUMBERS:
                 continue
             corner = letters[top - 1]
             height = _rising(letters[top : top + 16], _LETTERS)
-            width = _rising([own[top - 1] for own in beside], _NUMBERS)
+            numbers = [own[top - 1].removesuffix(".0") for own in beside]
+            width = _rising(numbers, _NUMBERS)
             is_named = corner in _LETTERS or (role_rank(corner) and not is_time(corner))
-            if height < 2 or width < 3 or beside[width - 1][top - 1] != str(int(first) + width - 1):
+            if height < 2 or width < 3 or numbers[width - 1] != str(int(first) + width - 1):
                 continue
             wells = {cell for own in beside[:width] for cell in own[top : top + height]}
             if not is_named and _are_readings(wells):

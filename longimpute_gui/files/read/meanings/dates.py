@@ -172,7 +172,7 @@ def _parts_read_together(texts: Sequence[str]) -> list[Parts | None]:
         peers, fewest = (names, 3) if form.pattern == _NAME else (digits, 2)
         if len(peers) < fewest or not all(map(form.fullmatch, peers)):
             continue
-        if form is SERIAL and all(text.endswith("0") for text in peers):
+        if form is SERIAL and all(float(text) % 10 == 0 for text in peers):
             continue  # seconds or cycles
         could_be_decimals = set(form.groupindex) == {"day", "month"}
         if could_be_decimals and not any(text.startswith("0") for text in peers):
