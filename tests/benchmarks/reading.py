@@ -91,11 +91,18 @@ def guessing(folder):
 
     wells = [f"{letter}{n}" for letter in "ABCDEFGHIJKLMNOP" for n in range(1, 25)]
     visits = ([f"s{i}", t, 20 + t + i * t % 7] for i in range(100_000) for t in range(10))
+    arms = (
+        each
+        for arm in range(40)
+        for each in [[], [f"Arm {arm}"], ["id", *range(1000)]]
+        + [row(f"s{arm}x{i}", 1000, 24 * arm + i) for i in range(24)]
+    )
     shapes = {
         "100,000 × 20": (["id", *range(20)], (row(f"s{i}", 20, i) for i in range(100_000))),
         "1,000,000 measurements": (["id", "day", "weight"], visits),
         "384 wells down 3,000 reads": (["Time", *wells], (row(t, 384, t) for t in range(3000))),
         "384 × 5,000": (["id", *range(5000)], (row(w, 5000, i) for i, w in enumerate(wells))),
+        "40 blocks of 1,000 columns": (["Weights"], arms),
     }
     for label, (header, rows) in shapes.items():
         path = folder / "guessed.csv"
