@@ -136,3 +136,17 @@ def test_a_month_and_a_day_in_two_columns_are_a_date(read, name):
     dates = [(5, 2), (6, 9), (7, 17), (9, 25)]
     rows = long("tree,month,day,y", lambda i, v: [f"t{i}", name(dates[v][0]), dates[v][1]])
     assert list(by_time(read(text(*rows)).sheet)) == [0, 38, 76, 146]
+
+
+def test_t1_and_t2_may_be_treatments_beside_other_occasions(read):
+    rows = (
+        [v + 1, f"T{i // 3 + 1}", i % 3 + 1, round(20 * (i // 3) + VALUES[i, v], 1)]
+        for i, v in np.ndindex(VALUES.shape)
+    )
+    sheet = answered(read, text(["corte", "cv", "rep", "y"], *rows), "Times in “corte”").sheet
+    assert sheet.row_count == 12 and len(by_time(sheet)) == 4
+
+
+def test_a_variable_column_that_names_the_occasions_names_no_variables(read):
+    rows = long("cage,variable,time,sum", lambda i, v: [i + 1, f"count {'abcd'[v]}", DAYS[v]])
+    assert study(read(text(*rows)).sheet) == expected(NO_ARMS)

@@ -1,5 +1,6 @@
 """Which of the candidates is the reading. A close call is a question."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -27,6 +28,7 @@ from longimpute_gui.files.read.read_options import ALL, ID_COLUMN, LAYOUT, TIME_
 
 _CLEAR = 1.5  # the lead in score with which a reading needs no question
 _MOST_ANSWERS = 3
+_TREATMENT = re.compile(r"T[1-9]\d?")  # T1, T2, T3 name treatments as often as times
 
 
 def candidates(shape: Shape) -> list[Candidate]:
@@ -114,6 +116,8 @@ def winner(ranked: Sequence[Candidate], notes: Notes) -> Candidate:
             else is_timeless and c.time.time_evidence >= 3 and c.time.tells_time
         )
     ]
+    if time and not time.time_rank and all(map(_TREATMENT.fullmatch, time.labels)):
+        close += [c for c in near if c.time and _is_full(c) and c.support > 0 and c not in close]
     if best.support >= 3 and (_is_full(best) or any(p.id_rank > 1 for p in best.key)):
         close = list(filter(_is_plausible, close))
     has_layout = shape.settings[LAYOUT] and (time is None or shape.time)

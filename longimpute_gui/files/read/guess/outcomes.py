@@ -68,6 +68,12 @@ def value_columns(candidate: Candidate) -> list[Profile]:
         numbers = [p for p in numbers if p.labels] or numbers
         varying = [p for p in numbers if p.varies_within(candidate.series)]
         free = [p for p in varying if not _is_bookkeeping(p, candidate)]
+        if len(free) != 1:  # "FID" may be a distance, if it changes within subjects
+            named = (p for p in candidate.shape.pool if p.id_rank == 2 and p not in candidate.key)
+            named = (p for p in named if p.is_numeric and len(p.labels) < 0.9 * len(p.rows))
+            free += [
+                p for p in named if p.name.isupper() and p.varies_within(candidate.series) > 0.5
+            ]
         steady = [p for p in numbers if not p.time_rank] or numbers
         found = free or answer_columns(candidate) or varying or steady
     if not found:

@@ -132,6 +132,15 @@ def chosen_tables(cells: Cells, settings: Settings, judge: Judge, notes: Notes) 
             answers.append(answer([found for stack in rivals for found in stack], "Stack them"))
         answers += map(answer, sorted(rest, key=_size, reverse=True))
         raise Ambiguity("Several tables of the file could be the study.", answers)
+    others = [quoted(name) for name in cells.book.data_sheets if name != sheet]
+    cause = f"The sheet {quoted(sheet)} was read, and not {listed(others)}"
+    if wanted is None and len(studies) > 1:
+        answers = [Answer(f"Read {quoted(sheet)} alone", {SHEET: sheet}), *map(answer, studies[1:])]
+        if any(are_alike(first[0], stack[0]) for stack in studies[1:]):
+            answers.insert(0, Answer("Stack the sheets", {SHEET: ALL}))
+        notes.doubt(Ambiguity(f"{cause}.", answers), "More than one holds measurements over time.")
+    elif wanted is None and others:
+        notes.note(f"{cause}{how(SHEET)}.")
     if len(first) > 1 and not are_one_study(first):
         answers = [answer(first, "They are one study"), *(answer([found]) for found in first)]
         raise Ambiguity(f"There are {len(first)} tables under the same headers.", answers)
@@ -142,15 +151,6 @@ def chosen_tables(cells: Cells, settings: Settings, judge: Judge, notes: Notes) 
             raise Ambiguity(cause, answers)
         shown = listed([table_title(found).removeprefix(f"{sheet}, ") for found in left], most=4)
         notes.note(f"Left out, as no measurements over time: {shown}{how(TABLE)}.")
-    others = [quoted(name) for name in cells.book.data_sheets if name != sheet]
-    cause = f"The sheet {quoted(sheet)} was read, and not {listed(others)}"
-    if wanted is None and len(studies) > 1:
-        answers = [Answer(f"Read {quoted(sheet)} alone", {SHEET: sheet}), *map(answer, studies[1:])]
-        if any(are_alike(first[0], stack[0]) for stack in studies[1:]):
-            answers.insert(0, Answer("Stack the sheets", {SHEET: ALL}))
-        notes.doubt(Ambiguity(f"{cause}.", answers), "More than one holds measurements over time.")
-    elif wanted is None and others:
-        notes.note(f"{cause}{how(SHEET)}.")
     return captioned(first)
 
 

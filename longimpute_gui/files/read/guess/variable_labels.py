@@ -3,7 +3,7 @@
 from longimpute_gui.engine.common.preparing_options import WHERE
 from longimpute_gui.engine.sheet.outcomes import VARIABLE
 from longimpute_gui.files.read.guess.candidates import Candidate
-from longimpute_gui.files.read.guess.evidence import differ_wholly, lies_within, share_explained
+from longimpute_gui.files.read.guess.evidence import differ_wholly, divide_alike, share_explained
 from longimpute_gui.files.read.guess.profiles import Profiles
 from longimpute_gui.files.read.meanings.column_names import condition, ignoring, option_value
 from longimpute_gui.files.read.meanings.words import is_place
@@ -24,13 +24,15 @@ def ask_which_variable(candidate: Candidate, parts: Profiles, values: Profiles) 
         is_measured = profile.is_numeric or profile.are_answers
         if is_measured or is_group or not 1 < len(profile.labels) <= 500:
             continue
+        time = candidate.time
+        if time and profile is not time and divide_alike(time.codes, profile.codes):
+            continue  # it names the occasions once more
         if profile.is_parameter:
             is_variable = profile in parts or profile.varies_within(candidate.series) > 0.5
         else:
             has_role = is_place(profile.name) or profile.time_rank or profile.names_arms
             differ = all(differ_wholly(profile.codes, p.numbers) for p in values[:3])
-            is_clock = candidate.time and lies_within(candidate.time.codes, profile.codes)
-            differ &= has_one_value and not is_clock
+            differ &= has_one_value and profile not in candidate.time_parts
             if profile in parts and nameless:
                 differ |= share_explained(profile.codes, nameless[0].numbers) > 0.6
             is_variable = differ and not (is_chosen or has_role or profile.id_rank > 1)
