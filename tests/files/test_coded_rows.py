@@ -150,3 +150,9 @@ def test_t1_and_t2_may_be_treatments_beside_other_occasions(read):
 def test_a_variable_column_that_names_the_occasions_names_no_variables(read):
     rows = long("cage,variable,time,sum", lambda i, v: [i + 1, f"count {'abcd'[v]}", DAYS[v]])
     assert study(read(text(*rows)).sheet) == expected(NO_ARMS)
+
+
+def test_a_condition_with_its_unit_beside_wells_is_no_well(read):
+    wells = [f"{letter}{n}" for letter in "ABC" for n in range(1, 5)]
+    rows = ([day, *VALUES[:, v], 44 + v / 10] for v, day in enumerate(DAYS))
+    assert study(read(text(["Time", *wells, "Salinity [g/kg]"], *rows)).sheet) == expected(NO_ARMS)

@@ -258,7 +258,7 @@ def joined_time(parts: Sequence[RawColumn]) -> RawColumn:
     between = "-" if unit == "years" else " "
     if unit in ("years", "months") and not all(is_number(c.sample[0]) for c in parts[:2]):
         parts, between = parts[::-1], " "  # "12 May 2015"
-    elif unit == "months":
+    elif unit == "months" and len(parts) == 2:
         parts, between = [parts[1], parts[0].with_cells(f"{m}." for m in parts[0].cells())], "."
     prefix = "day " if unit == "days" and is_number(parts[0].sample[0]) else ""
     rows = zip(*(column.cells() for column in parts), strict=True)

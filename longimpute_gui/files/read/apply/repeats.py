@@ -47,11 +47,10 @@ def _telling_label(
         is_label = (first.isdigit() or not is_number(first)) and not is_evident_time(first)
         if column.position in taken or not is_label:
             continue
-        cells = column.at(rows)
-        told = len(set(zip(places, cells, strict=True))) - count
-        if all(cells) and told >= 0.9 * (len(rows) - count):
-            labels = factorize(np.array(column.cells(), dtype=object))[0]
-            parts = factorize(subjects * len(table) + labels)[0]
+        cells = np.array(column.cells(), dtype=object)
+        told = len(set(zip(places, cells[rows], strict=True))) - count
+        if all(cells[rows]) and told >= 0.9 * (len(rows) - count):
+            parts = factorize(subjects * len(table) + factorize(cells)[0])[0]
             sizes = np.bincount(parts)
             if np.quantile(sizes[np.unique(parts[rows])], 0.25) > 2:
                 found[column] = len(sizes)
