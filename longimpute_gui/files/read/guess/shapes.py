@@ -176,7 +176,7 @@ def _without_doses(table: RawTable, notes: Notes) -> list[Filter]:
 
 def _ask_about_filled_rows(table: RawTable, pool: Profiles, filters: Sequence[Filter]) -> None:
     """A trial's data set flags the rows that it derived, as by carrying the last value forward."""
-    for profile in at_the_ends(pool):
+    for profile in at_the_ends(pool, 100):
         column = profile.column
         if any(find_column(table, each.column) is column for each in filters):
             continue
