@@ -104,18 +104,7 @@ def winner(ranked: Sequence[Candidate], notes: Notes) -> Candidate:
     is_bare = time and time.is_whole and not time.time_rank and shape.turned is None
     is_bare = time and is_bare and len(time.labels) > 5 * count_of(best.series)
     close = [c for c in near if is_bare or c.score > ranked[0].score - _CLEAR]
-    # With no subject followed, a column of days still speaks against a table with no times.
-    is_timeless = time is None and best.support == 0
-    close = [
-        c
-        for c in close
-        if c.support >= 1
-        or (
-            best.support < 3
-            if c.time is None
-            else is_timeless and c.time.time_evidence >= 3 and c.time.tells_time
-        )
-    ]
+    close = [c for c in close if _is_worth_asking(c, best)]
     if time and not time.time_rank and all(map(_TREATMENT.fullmatch, time.labels)):
         close += [c for c in near if c.time and _is_full(c) and c.support > 0 and c not in close]
     if best.support >= 3 and (_is_full(best) or any(p.id_rank > 1 for p in best.key)):
@@ -132,6 +121,16 @@ def winner(ranked: Sequence[Candidate], notes: Notes) -> Candidate:
     if close and len(offered) > 1:
         raise Ambiguity("The table can be read as more than one study.", answers)
     raise Ambiguity("Nothing in the table shows that it was measured over time.", answers)
+
+
+def _is_worth_asking(rival: Candidate, best: Candidate) -> bool:
+    if rival.support >= 1:
+        return True
+    if rival.time is None:
+        return best.support < 3
+    # With no subject followed, a column of days still speaks against a table with no times.
+    is_timeless = best.time is None and best.support == 0
+    return is_timeless and rival.time.time_evidence >= 3 and rival.time.tells_time
 
 
 def _is_full(candidate: Candidate) -> bool:
@@ -217,10 +216,11 @@ def _whole(candidate: Candidate) -> list[Answer]:
     answers = _answers(candidate)
     try:
         ids = subjects_of(candidate, value_columns(candidate), Notes()).ids
-    except DataProblem as found:
-        is_open = isinstance(found, Ambiguity) and found.likely and candidate.support >= 1
-        ways = found.answers[:2] if isinstance(found, Ambiguity) and is_open else ()
+    except Ambiguity as further:
+        ways = further.answers[: further.likely] if candidate.support >= 1 else ()
         return [answers[0].joined(way) for way in ways if WHERE not in way.values] or answers
+    except DataProblem:
+        return answers
     return _answers(candidate, ids)
 
 

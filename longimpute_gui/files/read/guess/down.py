@@ -31,7 +31,7 @@ from longimpute_gui.files.read.guess.label_rows import ID
 from longimpute_gui.files.read.guess.profiles import Profile, Profiles, at_the_ends, raw_columns
 from longimpute_gui.files.read.guess.shapes import Shape
 from longimpute_gui.files.read.meanings.column_names import is_marked, is_timed, stem
-from longimpute_gui.files.read.meanings.dates import months_named
+from longimpute_gui.files.read.meanings.dates import month_number
 from longimpute_gui.files.read.meanings.time_labels import is_evident_time, time_label
 from longimpute_gui.files.read.meanings.words import unit_in, words
 from longimpute_gui.files.read.read_options import LAYOUT
@@ -92,7 +92,7 @@ def _time_columns(shape: Shape, labels: Profiles) -> list[tuple[Profile, ...]]:
 
 def _count(label: str) -> int:
     """Of a year, a month or a day."""
-    return int(label) if label.isdecimal() else next(iter(months_named(label).values()), 0)
+    return int(label) if label.isdecimal() else month_number(label)
 
 
 def _calendar(by_unit: Mapping[str, Profile]) -> tuple[Profile, ...]:

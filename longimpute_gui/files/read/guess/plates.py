@@ -7,6 +7,7 @@ from string import ascii_uppercase
 
 import numpy as np
 
+from longimpute_gui.engine.common.arrays import Mask
 from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.common.time_options import TIMES
 from longimpute_gui.engine.sheet.cells import is_missing, limit_side
@@ -40,7 +41,8 @@ def plates_of(page: Page, settings: Settings) -> list[Found]:
         return []
     grids, captions = zip(*found, strict=True)
     wells = sum(grid.height * grid.width for grid in grids)
-    if 4 * wells < sum(column.filled().sum() for column in page.grid.used):
+    filled = np.array([column.filled() for column in page.grid.columns])
+    if 4 * wells < filled.sum():
         return []
     is_whole = any((grid.height, grid.width) in _PLATES for grid in grids)
     question = None
@@ -54,29 +56,35 @@ def plates_of(page: Page, settings: Settings) -> list[Found]:
     elif settings[LAYOUT] is None and (not is_whole or len(set(times)) == 2):
         of_wells = Answer("Each cell is a well, and each grid a time", {LAYOUT: "long"})
         question = Ambiguity("The grids may be readings of a plate.", [of_wells, _ACROSS])
-    question = _stray_rows(page, grids, settings) or question
+    question = _stray_rows(page, filled, grids, settings) or question
     plates: dict[str, list[Grid]] = {}
     for grid, time, name in zip(grids, times, names_of(captions, times), strict=True):
         plates.setdefault(name, []).append(replace(grid, time=time))
     return [_found(page, own, name, question) for name, own in plates.items()]
 
 
-def _stray_rows(page: Page, grids: Sequence[Grid], settings: Settings) -> Ambiguity | None:
-    """A grid whose numbers or letters are damaged must not vanish, nor lose wells."""
+def _stray_rows(
+    page: Page, filled: Mask, grids: Sequence[Grid], settings: Settings
+) -> Ambiguity | None:
+    """A grid whose numbers or letters are damaged must not vanish, nor lose wells.
+
+    `filled` is columns × rows.
+    """
     table = page.grid
-    is_free = np.array([column.filled() for column in table.columns]) & page.wanted_rows(settings)
-    is_margin = np.zeros(is_free.shape, dtype=bool)
+    is_free = filled & page.wanted_rows(settings)
+    is_below_numbers = np.zeros(len(table.columns), dtype=bool)
+    widest = max(grid.width for grid in grids[:9])
     for grid in grids:
         top = int(np.searchsorted(table.numbers, grid.row))
         is_free[grid.column : grid.column + grid.width + 1, top : top + grid.height + 1] = False
-        is_margin[grid.column + 1 : grid.column + max(each.width for each in grids[:9]) + 1] = True
-    rows = np.flatnonzero((is_free & is_margin).any(axis=0))
+        is_below_numbers[grid.column + 1 : grid.column + widest + 1] = True
+    is_free[~is_below_numbers] = False
+    rows = np.flatnonzero(is_free.any(axis=0))
     cells = zip(*(column.at(rows) for column in table.columns), strict=True)
     stray = [
         row
         for row, own in zip(rows.tolist(), cells, strict=True)
-        if not set(own).isdisjoint(_LETTERS)
-        and any(map(is_number, compress(own, is_free[:, row] & is_margin[:, row])))
+        if not set(own).isdisjoint(_LETTERS) and any(map(is_number, compress(own, is_free[:, row])))
     ]
     if not stray:
         return None

@@ -192,9 +192,9 @@ class Profile:
         if self.is_numeric or len(labels) <= 40:
             labels = sorted(labels, key=lambda label: (len(label), label))
         own = time_evidence(labels)
-        rests = {found.variable for found in map(time_label, labels[:40]) if found}
-        if len(rests) > 4 and (not self.time_rank or len(labels) > 0.9 * len(self.rows)):
-            own = min(own, 0)  # names, which also hold a time
+        if own > 0 and (not self.time_rank or len(labels) > 0.9 * len(self.rows)):
+            rests = {found.variable for found in map(time_label, labels[:40]) if found}
+            own = 0 if len(rests) > 4 else own  # names, which also hold a time
         if "trial" in words(self.name)[:1]:  # trials are as often repeats within a day
             return max(own, 1)
         is_other = self.id_rank or self.group_rank or self.name == NUMBER_OF_BLOCK

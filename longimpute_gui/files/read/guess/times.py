@@ -206,9 +206,8 @@ def column_times(
         labels = {text: label for text, label in labels.items() if is_number(text)}
     elif not _are_understood(labels, texts, seen):
         times = _numbered(texts, labels, grid is not None, seen, settings, notes)
-        return {cell: times[text] for cell, text in spelled.items()}, unit if settings[
-            TIMES
-        ] else ""
+        unit = unit if settings[TIMES] else ""  # 1, 2, 3 are no days
+        return {cell: times[text] for cell, text in spelled.items()}, unit
     if not labels:
         return {}, unit
     scale, own_unit = on_one_scale(list(labels.values()), settings)

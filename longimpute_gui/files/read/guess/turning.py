@@ -260,8 +260,8 @@ def _subjects(columns: Columns, heads: dict[RawColumn, list[str]]) -> list[RawCo
 
     subjects = [column for column in columns if not any(map(is_other, heads[column]))]
     subjects = subjects[bool(subjects and _numbers_rows(subjects[0])) :]
-    if len(wells := [c for c in subjects if WELL.fullmatch(c.name)]) > max(11, 0.7 * len(subjects)):
-        subjects = [c for c in subjects if c in wells or not name_and_unit(c.name)[1]]
+    if sum(bool(WELL.fullmatch(c.name)) for c in subjects) > max(11, 0.7 * len(subjects)):
+        subjects = [column for column in subjects if not name_and_unit(column.name)[1]]
     coded = [column for column in subjects if re.search(r"\d", "".join(heads[column]))]
     if len(coded) <= len(subjects) / 2:
         return subjects

@@ -210,7 +210,11 @@ def _with_short_years(
     if not dates or not all("leading" in p and len(p["day"]) == 2 for p in dates.values()):
         return dates
     if settings[DATE_ORDER] != "my":
-        steps = list(dict.fromkeys((int(parts["day"]), _month(parts)) for parts in dates.values()))
+        steps = list(
+            dict.fromkeys(
+                (int(parts["day"]), month_number(parts["name"])) for parts in dates.values()
+            )
+        )
         if len(steps) < 2 or not all(a < b and b[0] - a[0] <= 2 for a, b in pairwise(steps)):
             return dates
         if len({month for _, month in steps}) < 2 or not all("dash" in p for p in dates.values()):
@@ -274,8 +278,9 @@ def _in_years(dates: list[Parts], order: str, settings: Settings) -> list[Date |
     return starting(years[0])
 
 
-def _month(parts: Parts) -> int:
-    return next(iter(months_named(parts["name"]).values()), 0)
+def month_number(name: str) -> int:
+    """0 if it names no month."""
+    return next(iter(months_named(name).values()), 0)
 
 
 def _date(parts: Parts, order: str, year: int = _LEAP_YEAR) -> Date | None:
@@ -287,7 +292,7 @@ def _date(parts: Parts, order: str, year: int = _LEAP_YEAR) -> Date | None:
         keys = ("day", "month") if order == "dmy" else ("month", "day")
         number.update(zip(keys, (number["first"], number["other"]), strict=True))
     if "name" in parts:
-        number["month"] = _month(parts)
+        number["month"] = month_number(parts["name"])
     if "year" in parts:
         year = number["year"]
         year += 0 if len(parts["year"]) > 2 else 2000 if year < 69 else 1900
